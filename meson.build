@@ -1,0 +1,38 @@
+project('relaylab', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>=0.61',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3'])
+
+cc = meson.get_compiler('c')
+
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DRELAYLAB_VERSION="@0@"'.format(meson.project_version()),
+  # Only the kernels fuse multiply and add, so all other code rounds alike on every CPU.
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  '-fno-trapping-math',
+  '-Wconversion',
+  '-Wformat=2',
+  '-Wmissing-prototypes',
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wundef',
+  '-Wvla',
+  '-Wwrite-strings',
+  language: 'c')
+
+libraries = [
+  dependency('libzmq'),
+  dependency('libsodium'),
+  dependency('fftw3f'),
+  dependency('inih'),
+  dependency('jansson'),
+  dependency('threads'),
+  cc.find_library('liquid'),
+  cc.find_library('m'),
+]
+
+subdir('common')
+subdir('tests')

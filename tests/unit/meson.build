@@ -1,0 +1,8 @@
+cmocka = dependency('cmocka', required: false, disabler: true)
+
+foreach name : [
+  'base',
+]
+  test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
+    dependencies: [common, cmocka]), suite: 'unit', timeout: 300)
+endforeach
