@@ -14,6 +14,6 @@ subdir('node')
 
 common = declare_dependency(
   link_with: static_library('common', common_sources,
-    include_directories: common_includes, dependencies: libraries),
+    include_directories: common_includes, dependencies: libraries, link_whole: kernel_levels),
   include_directories: common_includes,
   dependencies: libraries)

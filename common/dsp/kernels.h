@@ -1,0 +1,37 @@
+/* The inner loops of noise, fading and filtering, in a version for each CPU level. The AVX2 and
+ * AVX-512 versions give the same bits; the portable one differs from them by rounding. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "dsp/cf32.h"
+
+enum { GAUSSIAN_LANES = 16, SINE_GROUP = 16 };
+
+/* Sixteen xoshiro128++ generators (Blackman and Vigna), side by side. */
+typedef struct {
+    uint32_t word[4][GAUSSIAN_LANES];
+} gaussian_lanes;
+
+typedef struct {
+    const char *name;
+
+    /* Writes groups * GAUSSIAN_LANES draws of CN(0, 1). The tails reach 6.6 sigma. */
+    void (*gaussian)(gaussian_lanes *lanes, cf32 *out, size_t groups);
+
+    /* out[i] = sin(2 pi turns[i] / 2^32) for groups * SINE_GROUP values. */
+    void (*sine)(const uint32_t *turns, float *out, size_t groups);
+
+    /* out[i] = sum over k of weights[k] * in[i + k * stride]. A stride of -1 is an FIR filter.
+     * An output's bits do not depend on `count` or on its place. */
+    void (*weigh)(const cf32 *in, ptrdiff_t stride, const cf32 *weights, size_t terms, cf32 *out,
+                  size_t count);
+} kernel_table;
+
+/* The levels that this CPU runs, from portable up; NULL past the last. */
+const kernel_table *kernels_at_level(size_t level);
+
+/* The highest level, or the one that the environment variable RELAYLAB_CPU names. NULL if this
+ * CPU has no level of that name, which a program checks when it starts. */
+const kernel_table *kernels(void);

@@ -1,0 +1,142 @@
+/* The kernels of kernels_portable.c on vectors. Compiled once for AVX2 and once for AVX-512. */
+#include <immintrin.h>
+#include <string.h>
+
+#include "dsp/kernels_internal.h"
+
+#ifdef __AVX512F__
+#define WIDTH ((size_t)16)
+#define INTRINSIC(name) _mm512_##name
+#define FIRST(count) ((__mmask16)((1U << (count)) - 1))
+#define LOAD_FIRST(from, count) _mm512_maskz_loadu_ps(FIRST(count), from)
+#define STORE_FIRST(to, count, value) _mm512_mask_storeu_ps(to, FIRST(count), value)
+#else
+#define WIDTH ((size_t)8)
+#define INTRINSIC(name) _mm256_##name
+#define FIRST(count) ((__m256i)((ints){0, 1, 2, 3, 4, 5, 6, 7} < (int32_t)(count)))
+#define LOAD_FIRST(from, count) _mm256_maskload_ps(from, FIRST(count))
+#define STORE_FIRST(to, count, value) _mm256_maskstore_ps(to, FIRST(count), value)
+#endif
+
+typedef float floats __attribute__((vector_size(4 * WIDTH)));
+typedef int32_t ints __attribute__((vector_size(4 * WIDTH)));
+typedef uint32_t words __attribute__((vector_size(4 * WIDTH)));
+
+#define SPLAT INTRINSIC(set1_ps)
+#define FMA INTRINSIC(fmadd_ps)
+#define LOAD INTRINSIC(loadu_ps)
+#define STORE INTRINSIC(storeu_ps)
+#define TO_FLOATS(value) __builtin_convertvector((ints)(value), floats)
+
+static inline floats series(const float *terms, size_t count, floats x)
+{
+    floats sum = SPLAT(terms[0]);
+#pragma GCC unroll 8
+    for (size_t i = 1; i < count; i++)
+        sum = FMA(sum, x, SPLAT(terms[i]));
+    return sum;
+}
+
+static inline words rotate(words x, int by)
+{
+    return x << by | x >> (32 - by);
+}
+
+static inline words next_word(words s[4])
+{
+    words result = rotate(s[0] + s[3], 7) + s[0];
+    words shifted = s[1] << 9;
+    s[2] ^= s[0];
+    s[3] ^= s[1];
+    s[1] ^= s[2];
+    s[0] ^= s[3];
+    s[2] ^= shifted;
+    s[3] = rotate(s[3], 11);
+    return result;
+}
+
+static inline floats exponential(words word)
+{
+    words bits = (words)(TO_FLOATS(word >> 1) + 0.5F) - SQRT_HALF_BITS;
+    floats halvings = TO_FLOATS(31 - ((ints)bits >> 23));
+    floats t = (floats)((bits & MANTISSA_MASK) + SQRT_HALF_BITS) - 1;
+    return FMA(t, SERIES(LOG_SERIES, t), halvings * LN_2);
+}
+
+static void gaussian(gaussian_lanes *lanes, cf32 *out, size_t groups)
+{
+    for (size_t lane = 0; lane < GAUSSIAN_LANES; lane += WIDTH) {
+        words s[4];
+        for (size_t i = 0; i < 4; i++)
+            memcpy(&s[i], &lanes->word[i][lane], sizeof s[i]);
+        for (size_t group = 0; group < groups; group++) {
+            float *pair = (float *)(out + group * GAUSSIAN_LANES) + lane;
+            words word = next_word(s);
+            floats radius = (floats)((words)INTRINSIC(sqrt_ps)(exponential(word)) ^ word << 31);
+            floats angle = TO_FLOATS(next_word(s)) * (RADIANS_PER_UNIT / 2);
+            STORE(pair, radius * SERIES(COS_SERIES, angle * angle));
+            STORE(pair + GAUSSIAN_LANES, radius * (angle * SERIES(SIN_SERIES, angle * angle)));
+        }
+        for (size_t i = 0; i < 4; i++)
+            memcpy(&lanes->word[i][lane], &s[i], sizeof s[i]);
+    }
+}
+
+static void sine(const uint32_t *turns, float *out, size_t groups)
+{
+    for (size_t i = 0; i < groups * SINE_GROUP; i += WIDTH) {
+        words turn;
+        memcpy(&turn, turns + i, sizeof turn);
+        words far_side = (words)((ints)(turn + QUARTER_TURN) >> 31);
+        words folded = (far_side & (2 * QUARTER_TURN - turn)) | (~far_side & turn);
+        floats angle = TO_FLOATS(folded) * RADIANS_PER_UNIT;
+        STORE(out + i, angle * SERIES(SIN_SERIES, angle * angle));
+    }
+}
+
+/* a + j b, for vectors of interleaved samples. Turning b once, after the sum, saves a shuffle for
+ * each term. */
+static inline floats plus_j_times(floats a, floats b)
+{
+    return INTRINSIC(fmaddsub_ps)(a, SPLAT(1), INTRINSIC(permute_ps)(b, 0xb1));
+}
+
+enum { UNROLL = 4 }; /* enough sums at once to hide the latency of an FMA */
+
+static void weigh(const cf32 *in, ptrdiff_t stride, const cf32 *weights, size_t terms, cf32 *out,
+                  size_t count)
+{
+    size_t at = 0;
+    for (; at + UNROLL * WIDTH <= 2 * count; at += UNROLL * WIDTH) {
+        floats by_re[UNROLL] = {{0}};
+        floats by_im[UNROLL] = {{0}};
+        for (size_t k = 0; k < terms; k++) {
+            const float *row = (const float *)(in + (ptrdiff_t)k * stride) + at;
+            for (size_t v = 0; v < UNROLL; v++) {
+                floats x = LOAD(row + v * WIDTH);
+                __asm__("" : "+v"(x)); /* or GCC loads it once for each FMA */
+                by_re[v] = FMA(x, SPLAT(weights[k].re), by_re[v]);
+                by_im[v] = FMA(x, SPLAT(weights[k].im), by_im[v]);
+            }
+        }
+        for (size_t v = 0; v < UNROLL; v++)
+            STORE((float *)out + at + v * WIDTH, plus_j_times(by_re[v], by_im[v]));
+    }
+    for (; at < 2 * count; at += WIDTH) {
+        size_t part = 2 * count - at < WIDTH ? 2 * count - at : WIDTH;
+        floats by_re = {0};
+        floats by_im = {0};
+        for (size_t k = 0; k < terms; k++) {
+            floats x = LOAD_FIRST((const float *)(in + (ptrdiff_t)k * stride) + at, part);
+            by_re = FMA(x, SPLAT(weights[k].re), by_re);
+            by_im = FMA(x, SPLAT(weights[k].im), by_im);
+        }
+        STORE_FIRST((float *)out + at, part, plus_j_times(by_re, by_im));
+    }
+}
+
+#ifdef __AVX512F__
+const kernel_table kernels_avx512 = {"avx512", gaussian, sine, weigh};
+#else
+const kernel_table kernels_avx2 = {"avx2", gaussian, sine, weigh};
+#endif

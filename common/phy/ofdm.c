@@ -1,0 +1,110 @@
+#include "phy/ofdm.h"
+
+#include <math.h>
+
+#include "dsp/samples.h"
+#include "dsp/vectorised.h"
+
+static size_t carriers_below_dc(ofdm_format format)
+{
+    return DIVIDE_UP(format.carriers - (format.carriers == format.subcarriers), 2);
+}
+
+static size_t first_upper_bin(ofdm_format format)
+{
+    return format.carriers < format.subcarriers;
+}
+
+ptrdiff_t ofdm_bin(ofdm_format format, size_t carrier)
+{
+    ptrdiff_t bin = (ptrdiff_t)carrier - (ptrdiff_t)carriers_below_dc(format);
+    return bin < 0 ? bin : bin + (ptrdiff_t)first_upper_bin(format);
+}
+
+ofdm *ofdm_create(arena *memory, ofdm_format format, size_t symbols, bool transmit)
+{
+    ofdm *self = NEW(memory, ofdm, 1);
+    *self = (ofdm){format, must_have(fft_create(format.subcarriers, symbols, transmit)),
+                   1 / sqrtf((float)format.subcarriers)};
+    arena_defer(memory, fft_destroy, self->transform);
+    return self;
+}
+
+static inline void interleave(cf32 *restrict bins, const float *re, const float *im, float scale,
+                              size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        bins[i] = (cf32){scale * re[i], scale * im[i]};
+}
+
+static inline void separate(const cf32 *bins, float *restrict re, float *restrict im, float scale,
+                            size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        re[i] = scale * bins[i].re;
+        im[i] = scale * bins[i].im;
+    }
+}
+
+VECTORISED void ofdm_put_cells(ofdm *self, size_t symbol, grid row, float scale)
+{
+    ofdm_format format = self->format;
+    cf32 *bins = self->transform->in + symbol * format.subcarriers;
+    size_t below = carriers_below_dc(format);
+    scale *= self->unit_scale;
+    interleave(bins + format.subcarriers - below, row.re, row.im, scale, below);
+    interleave(bins + first_upper_bin(format), row.re + below, row.im + below, scale,
+               format.carriers - below);
+}
+
+VECTORISED void ofdm_get_cells(const ofdm *self, size_t symbol, grid row)
+{
+    ofdm_format format = self->format;
+    const cf32 *bins = self->transform->out + symbol * format.subcarriers;
+    size_t below = carriers_below_dc(format);
+    separate(bins + format.subcarriers - below, row.re, row.im, self->unit_scale, below);
+    separate(bins + first_upper_bin(format), row.re + below, row.im + below, self->unit_scale,
+             format.carriers - below);
+}
+
+void ofdm_execute(ofdm *self)
+{
+    fft_execute(self->transform);
+}
+
+void ofdm_get_samples(const ofdm *self, size_t symbol, cf32 *out)
+{
+    size_t size = self->format.subcarriers;
+    memcpy(out + self->format.cp, self->transform->out + symbol * size, size * sizeof *out);
+    ofdm_add_prefix(self->format, out);
+}
+
+cf32 *ofdm_window(ofdm *self, size_t symbol)
+{
+    return self->transform->in + symbol * self->format.subcarriers;
+}
+
+void ofdm_cut_window(ofdm_format format, size_t advance, const cf32 *symbol, const cf32 *also,
+                     cf32 *window)
+{
+    size_t early = advance < format.subcarriers ? advance : advance % format.subcarriers;
+    size_t rest = format.subcarriers - early;
+    size_t cp = format.cp;
+    if (also) {
+        samples_sum(window, symbol + cp + early, also + cp + early, rest);
+        samples_sum(window + rest, symbol + cp, also + cp, early);
+    } else {
+        memcpy(window, symbol + cp + early, rest * sizeof *window);
+        memcpy(window + rest, symbol + cp, early * sizeof *window);
+    }
+}
+
+void ofdm_add_prefix(ofdm_format format, cf32 *symbol)
+{
+    /* A prefix that is longer than the symbol repeats it. */
+    for (size_t missing = format.cp; missing > 0;) {
+        size_t piece = MIN(missing, format.subcarriers);
+        missing -= piece;
+        memcpy(symbol + missing, symbol + missing + format.subcarriers, piece * sizeof *symbol);
+    }
+}

@@ -1,0 +1,192 @@
+#include "phy/unitary.h"
+
+#include <math.h>
+
+#include "dsp/cholesky.h"
+#include "dsp/vectorised.h"
+
+enum { BLOCKS_BETWEEN_NORMALISATIONS = 64 };
+
+struct unitary {
+    unitary_code code;
+    const scheme_setup *setup;
+    detector_kind detector;
+    size_t width;
+
+    grid sent, scratch;
+    float *norms;
+
+    /* past[j] is y[k-1-j], turned by the decisions since then. Each has a vector a branch. */
+    size_t depth;
+    grid past[MAX_WINDOW], spare, reference;
+
+    /* The linear predictor of y from `past`, for this ratio of signal to noise. */
+    double predictor_snr, residual;
+    float predictor[MAX_WINDOW];
+};
+
+bool unitary_describe(const config *settings, scheme_shape *shape, failure *why)
+{
+    detector_kind detector = settings->receiver.detector;
+    if (detector == DETECTOR_DECORRELATING)
+        return FAIL_KEY(why, "receiver.detector",
+                        "only phy.scheme = rate2 has a decorrelating detector; set "
+                        "receiver.detector to differential, feedback or coherent");
+    shape->reference_blocks = detector == DETECTOR_COHERENT ? 0 : 1;
+    /* The window must fill, and then the effect of its first decisions must leave it. */
+    if (detector == DETECTOR_FEEDBACK)
+        shape->warmup_blocks = 3 * (size_t)(settings->receiver.window - 2);
+    return true;
+}
+
+unitary *unitary_create(arena *memory, const scheme_setup *setup, const unitary_code *code)
+{
+    const receiver_config *receiver = &setup->config->receiver;
+    size_t width = setup->shape.codewords;
+    size_t rows = setup->branches * code->size;
+    unitary *self = NEW(memory, unitary, 1);
+    *self = (unitary){
+        .code = *code,
+        .setup = setup,
+        .detector = receiver->detector,
+        .width = width,
+        .sent = grid_create(memory, code->size, width),
+        .scratch = grid_create(memory, code->size, width),
+        .norms = NEW(memory, float, width),
+        .depth = receiver->detector == DETECTOR_FEEDBACK ? (size_t)receiver->window - 1 : 1,
+        .spare = grid_create(memory, rows, width),
+        .reference = grid_create(memory, rows, width),
+    };
+    for (size_t j = 0; j < self->depth; j++)
+        self->past[j] = grid_create(memory, rows, width);
+    return self;
+}
+
+static void swap(grid *a, grid *b)
+{
+    grid kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+VECTORISED static void restart(unitary *self)
+{
+    size_t width = self->width;
+    grid_clear(self->sent, self->code.size);
+    for (size_t row = 0; row < self->code.size; row++) {
+        float value = self->code.start[row];
+        for (size_t i = 0; value != 0 && i < width; i++)
+            self->sent.re[row * width + i] = value;
+    }
+}
+
+/* Rounding would let |s| wander over a long drop. */
+static void normalise(unitary *self)
+{
+    grid s = self->sent;
+    memset(self->norms, 0, self->width * sizeof(float));
+    for (size_t row = 0, at = 0; row < self->code.size; row++)
+        for (size_t i = 0; i < self->width; i++, at++)
+            self->norms[i] += s.re[at] * s.re[at] + s.im[at] * s.im[at];
+    for (size_t row = 0, at = 0; row < self->code.size; row++) {
+        for (size_t i = 0; i < self->width; i++, at++) {
+            s.re[at] /= sqrtf(self->norms[i]);
+            s.im[at] /= sqrtf(self->norms[i]);
+        }
+    }
+}
+
+grid unitary_encode(unitary *self, size_t block, const uint8_t *labels)
+{
+    bool coherent = self->detector == DETECTOR_COHERENT;
+    if (block == 0)
+        restart(self);
+    if (block == 0 && !coherent)
+        return self->sent;
+    self->code.apply(self->code.state, labels, self->sent, self->scratch);
+    if (coherent)
+        return self->scratch;
+    swap(&self->sent, &self->scratch);
+    if (block % BLOCKS_BETWEEN_NORMALISATIONS == 0)
+        normalise(self);
+    return self->sent;
+}
+
+/* With T the inverse of (correlation + I / snr), the weights are -T[0][j] / T[0][0], and the share
+ * of the signal's power that stays unpredicted is 1 / T[0][0]. The matrix is symmetric about both
+ * diagonals, so its inverse's last column, which L^H x = e gives, is that row backwards. */
+static void design_predictor(unitary *self, double snr)
+{
+    size_t n = self->depth + 1;
+    double complex lower[MAX_WINDOW * MAX_WINDOW];
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            lower[i * n + j] =
+                self->setup->correlation[i > j ? i - j : j - i] + (i == j ? 1 / fmin(snr, 1e9) : 0);
+    cholesky(lower, n);
+
+    double column[MAX_WINDOW];
+    column[n - 1] = 1;
+    for (size_t i = n - 1; i-- > 0;) {
+        double sum = 0;
+        for (size_t k = i + 1; k < n; k++)
+            sum += creal(lower[k * n + i]) * column[k];
+        column[i] = -sum / creal(lower[i * n + i]);
+        self->predictor[n - 2 - i] = (float)-column[i];
+    }
+    self->residual = pow(creal(lower[n * n - 1]), 2);
+    self->predictor_snr = snr;
+}
+
+VECTORISED static void add_scaled(float *restrict sum, const float *in, float scale, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        sum[i] += scale * in[i];
+}
+
+static void detect_with_feedback(unitary *self, size_t block, const reception *in, grid y,
+                                 uint8_t *labels, float *metrics)
+{
+    const unitary_code *code = &self->code;
+    size_t branches = self->setup->branches;
+    size_t cells = branches * code->size * self->width;
+    double snr = fmax(in->signal / in->noise, 1e-9);
+    if (snr != self->predictor_snr)
+        design_predictor(self, snr);
+
+    /* Until the window is full, the last block alone serves. */
+    bool full = block >= self->depth;
+    grid_clear(self->reference, branches * code->size);
+    for (size_t j = 0; j < (full ? self->depth : 1); j++) {
+        float weight = full ? self->predictor[j] : 1;
+        add_scaled(self->reference.re, self->past[j].re, weight, cells);
+        add_scaled(self->reference.im, self->past[j].im, weight, cells);
+    }
+    float scale = (float)(2 / (self->residual * snr * in->noise));
+    code->decide(code->state, y, self->reference, branches, scale, labels, metrics);
+
+    for (size_t j = MIN(block, self->depth - 1); j > 0; j--) {
+        for (size_t row = 0; row < branches * code->size; row += code->size)
+            code->apply(code->state, labels, grid_from(self->past[j - 1], row),
+                        grid_from(self->spare, row));
+        swap(&self->past[j], &self->spare);
+    }
+}
+
+void unitary_detect(unitary *self, size_t block, const reception *in, grid y, grid known,
+                    uint8_t *labels, float *metrics)
+{
+    const unitary_code *code = &self->code;
+    size_t branches = self->setup->branches;
+    if (self->detector == DETECTOR_COHERENT) {
+        code->decide(code->state, y, known, branches, (float)(2 / in->noise), labels, metrics);
+        return;
+    }
+    /* A window of two is the plain detector, whose reference is as noisy as y itself. */
+    if (block > 0 && self->depth == 1)
+        code->decide(code->state, y, self->past[0], branches, (float)(1 / in->noise), labels,
+                     metrics);
+    else if (block > 0)
+        detect_with_feedback(self, block, in, y, labels, metrics);
+    grid_copy(self->past[0], y, branches * code->size);
+}
