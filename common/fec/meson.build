@@ -1,2 +1,8 @@
 common_sources += files(
+  'alist.c',
+  'encoder.c',
+  'ldpc.c',
+  'parity_checks.c',
+  'sum_product.c',
+  'triangle.c',
 )

@@ -2,6 +2,7 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
   'base',
+  'ldpc',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
     dependencies: [common, cmocka]), suite: 'unit', timeout: 300)
