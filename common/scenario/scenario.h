@@ -6,13 +6,21 @@
 #include "base/failure.h"
 #include "scenario/config.h"
 
-enum { MAX_POINTS = 100000 };
+enum { MAX_POINTS = 100000, MAX_AXES = 32 /* besides `case` */ };
 
 typedef struct scenario scenario;
 
-/* `path` may be NULL; `overrides` are "KEY=VALUE". This checks each value on its own. */
+/* `path` may be NULL; `overrides` are "KEY=VALUE". This checks each value on its own, and its
+ * messages already name their place. */
 scenario *scenario_load(arena *memory, const char *path, const char *const *overrides,
                         size_t override_count, failure *why);
+
+/* The same for a file's content. It opens no file, so it leaves `phy.ldpc_alist` unread. */
+scenario *scenario_parse(arena *memory, const char *path, const char *bytes, size_t size,
+                         const char *const *overrides, size_t override_count, failure *why);
+
+/* The content of `phy.ldpc_alist`, or NULL. */
+const char *scenario_alist(const scenario *self);
 
 /* Lines for standard error on how ambiguous values were read; "" if there are none. */
 const char *scenario_notes(const scenario *self);
@@ -22,14 +30,15 @@ size_t scenario_axes(const scenario *self);
 const char *scenario_axis_name(const scenario *self, size_t axis);
 const char *scenario_axis_value(const scenario *self, size_t point, size_t axis);
 
-/* The point's settings; fails on keys that contradict each other. */
+/* The point's settings; fails on keys that contradict each other, ready for scenario_blame.
+ * The config points into the scenario, and takes some 25 kB of `memory`. */
 config *scenario_config(const scenario *self, size_t point, arena *memory, failure *why);
 
 /* Puts the file and line (or the override) that set why->key before why->message. */
 void scenario_blame(const scenario *self, size_t point, failure *why);
 
 /* A scenario file with every key written out, which loads as the same sweep. Equal sweeps give
- * equal text. It leaves out `nodes.*`, which never changes a count, and names the LDPC code, if
- * there is one, as the file RESOLVED_ALIST beside it. */
+ * equal text. It leaves out `nodes.*`, which never changes a count, unless it is an axis. It
+ * names the LDPC code, if there is one, as the file RESOLVED_ALIST beside it. */
 const char *scenario_resolved(const scenario *self, arena *memory);
 #define RESOLVED_ALIST "code.alist"

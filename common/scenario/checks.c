@@ -1,0 +1,141 @@
+/* Keys that contradict each other, whatever the scheme. */
+#include <math.h>
+#include <stdio.h>
+
+#include "scenario/draft.h"
+#include "scenario/names.h"
+
+/* One link under check, or `channel`. */
+typedef struct {
+    const link_config *link;
+    const phy_config *phy;
+    key_level level;
+    int relay;
+} subject;
+
+/* Takes the name of the key at the level of `channel`. */
+static key key_of(const subject *self, const char *name)
+{
+    key own = key_named(name);
+    own.level = self->level;
+    own.relay = self->relay;
+    return own;
+}
+
+#define NAME(field) KEY_NAME(key_of(self, "channel." #field))
+#define REFUSE(field, format, ...)                                                                 \
+    FAIL_KEY(why, NAME(field), "%s " format, NAME(field), __VA_ARGS__)
+
+static const char *profile_name(const subject *self)
+{
+    return key_named("channel.profile").row->choices[self->link->profile];
+}
+
+static bool check_taps(const subject *self, failure *why)
+{
+    const link_config *link = self->link;
+    size_t delays = link->tap_delays.count + link->tap_delays_ns.count;
+    size_t powers = link->tap_powers_db.count;
+    if (link->taps > 1 && link->profile >= PROFILE_LISTED)
+        return REFUSE(taps,
+                      "= %d has no effect, as the profile \"%s\" brings its own taps; set it to 1, "
+                      "or set %s to equal or exponential",
+                      link->taps, profile_name(self), NAME(profile));
+    if (link->profile == PROFILE_LISTED && delays + powers == 0)
+        return REFUSE(profile, "is \"listed\", but no taps are; set %s or %s", NAME(tap_delays),
+                      NAME(tap_powers_db));
+    if (delays + powers == 0)
+        return true;
+    const char *delay_key = link->tap_delays.count ? NAME(tap_delays) : NAME(tap_delays_ns);
+    const char *list_key = delays ? delay_key : NAME(tap_powers_db);
+    if (link->profile != PROFILE_LISTED)
+        return FAIL_KEY(why, list_key,
+                        "%s has no effect with the profile \"%s\"; remove it, or set %s = listed",
+                        list_key, profile_name(self), NAME(profile));
+    if (delays && powers && delays != powers)
+        return REFUSE(tap_powers_db, "has %zu numbers, but %s has %zu; give one of each for a tap",
+                      powers, delay_key, delays);
+    return true;
+}
+
+static bool check_units(const subject *self, failure *why)
+{
+    static const char rate[] = "needs the sample rate; set phy.sample_rate, in Hz";
+    const link_config *link = self->link;
+    if (isnan(link->doppler) && isnan(link->doppler_hz) && isnan(link->speed_kmh))
+        return REFUSE(doppler, "%s", "has no value once the inherited one is \"none\"; set it");
+    if (isnan(link->cfo) && isnan(link->cfo_hz))
+        return REFUSE(cfo, "%s", "has no value once the inherited one is \"none\"; set it");
+    if (!isnan(link->speed_kmh) && isnan(self->phy->carrier_hz))
+        return REFUSE(speed_kmh, "%s", "needs the carrier frequency; set phy.carrier_hz");
+    if (!isnan(self->phy->sample_rate))
+        return true;
+    if (link->profile > PROFILE_LISTED)
+        return REFUSE(profile, "= %s has its delays in ns and %s", profile_name(self), rate);
+    if (link->tap_delays_ns.count > 0)
+        return REFUSE(tap_delays_ns, "%s", rate);
+    if (!isnan(link->doppler_hz))
+        return REFUSE(doppler_hz, "%s", rate);
+    if (!isnan(link->speed_kmh))
+        return REFUSE(speed_kmh, "%s", rate);
+    return isnan(link->cfo_hz) || REFUSE(cfo_hz, "%s", rate);
+}
+
+static bool check_link(const subject *self, failure *why)
+{
+    return check_taps(self, why) && check_units(self, why);
+}
+
+/* `rd2.taps = 1` asks for a flat link, which an inherited profile would overrule unseen. */
+static bool check_own_taps(const subject *self, const setting_list *settings, failure *why)
+{
+    if (self->link->profile < PROFILE_LISTED)
+        return true;
+    static const char *const shapes[] = {"channel.profile", "channel.tap_delays",
+                                         "channel.tap_delays_ns", "channel.tap_powers_db"};
+    for (size_t i = 0; i < COUNT_OF(shapes); i++) {
+        const setting *own = settings_find(settings, key_of(self, shapes[i]));
+        if (own && setting_is_given(own))
+            return true;
+    }
+    return REFUSE(taps, "has no effect with the inherited profile \"%s\"; set %s = equal",
+                  profile_name(self), NAME(profile));
+}
+
+static bool check_array(const array_config *array, const char *end, failure *why)
+{
+    if (isnan(array->correlation) || array->spectrum <= SPECTRUM_NONE)
+        return true;
+    char name[KEY_NAME_SIZE];
+    snprintf(name, sizeof name, "channel.%s_correlation", end);
+    return FAIL_KEY(why, name, "%s and channel.%s_spectrum both set the correlation; keep one",
+                    name, end);
+}
+
+bool draft_check(const draft *self, const setting_list *settings, failure *why)
+{
+    const config *point = &self->config;
+    if (point->phy.carriers > point->phy.subcarriers)
+        return FAIL_KEY(why, "phy.carriers",
+                        "phy.carriers = %d is more than the %d of phy.subcarriers; lower it",
+                        point->phy.carriers, point->phy.subcarriers);
+    if (point->run.realtime && isnan(point->phy.sample_rate))
+        return FAIL_KEY(why, "run.realtime",
+                        "run.realtime needs the rate to keep; set phy.sample_rate, in Hz");
+    if (!check_array(&point->channel.tx, "tx", why) ||
+        !check_array(&point->channel.rx, "rx", why) ||
+        !check_link(&(subject){&self->channel, &point->phy, LEVEL_CHANNEL, 0}, why))
+        return false;
+    /* A link with no key of its own is as sound as `channel`. */
+    for (const setting *item = settings->items; item < settings->items + settings->count; item++) {
+        key own = item->key;
+        if (!key_is_own(own) || own.timed || own.relay >= point->phy.relays)
+            continue;
+        const link_config *links = own.level == LEVEL_SR ? point->sr : point->rd;
+        subject link = {&links[own.relay], &point->phy, own.level, own.relay};
+        bool sets_taps = own.row->offset == offsetof(link_config, taps);
+        if (!check_link(&link, why) || (sets_taps && !check_own_taps(&link, settings, why)))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,192 @@
+#include "scenario/draft.h"
+
+#include <assert.h>
+#include <pthread.h>
+
+#include "scenario/names.h"
+
+/* Every key at its default, with the first link of each hop filled. */
+static draft presets;
+
+static size_t field_offset(key of)
+{
+    size_t relay = (size_t)of.relay;
+    switch (of.level) {
+    case LEVEL_CHANNEL:
+        return offsetof(draft, channel) + of.row->offset;
+    case LEVEL_SR:
+        return offsetof(draft, config.sr) + relay * sizeof(link_config) + of.row->offset;
+    case LEVEL_RD:
+        return offsetof(draft, config.rd) + relay * sizeof(link_config) + of.row->offset;
+    default:
+        return of.row->offset + relay * sizeof(char *);
+    }
+}
+
+static value fetch(const draft *self, key wanted)
+{
+    return value_fetch(wanted.row, (const char *)self + field_offset(wanted));
+}
+
+static void store(draft *self, key target, const value *given)
+{
+    value_store(target.row, given, (char *)self + field_offset(target));
+}
+
+static void fill_presets(void)
+{
+    arena *memory = arena_create();
+    for (const key_row *row = key_table; row < key_table + key_table_size; row++) {
+        value preset;
+        failure why;
+        bool valid = value_parse(memory, row, row->preset, &preset, &why);
+        for (key_level level = LEVEL_PLAIN; valid && level < LEVEL_COUNT; level++)
+            if (key_row_has(row, level))
+                store(&presets, (key){.row = row, .level = level}, &preset);
+        assert(valid);
+    }
+    presets.config.phy.relays = AUTO;
+    /* An `sr` link lacks some keys of an `rd` link, and behaves as one with their defaults. */
+    double noise_db = presets.config.sr[0].noise_db;
+    presets.config.sr[0] = presets.config.rd[0];
+    presets.config.sr[0].noise_db = noise_db;
+    arena_destroy(memory);
+}
+
+/* Stores a value and clears the keys that say the same in other units. */
+static void assign(draft *self, key target, const value *given)
+{
+    store(self, target, given);
+    quantity shared = target.row->quantity;
+    if (shared == QUANTITY_OWN || value_is_absent(target.row, given))
+        return;
+    key rival = target;
+    while (rival.row[-1].quantity == shared)
+        rival.row--;
+    for (; rival.row->quantity == shared; rival.row++) {
+        value absent = value_absent(rival.row);
+        if (rival.row != target.row)
+            store(self, rival, &absent);
+    }
+}
+
+int draft_usual_relays(scheme_id scheme)
+{
+    return scheme == SCHEME_DPSK ? 1 : scheme == SCHEME_RATE2 ? 4 : 2;
+}
+
+static void choose_by_scheme(phy_config *phy)
+{
+    if (phy->topology == TOPOLOGY_AUTO)
+        phy->topology = phy->scheme == SCHEME_DSTC ? TOPOLOGY_RELAY : TOPOLOGY_ANTENNAS;
+    if (phy->relays == AUTO)
+        phy->relays = draft_usual_relays(phy->scheme);
+}
+
+/* Hands `channel.*` down to every link. */
+static void inherit(draft *self)
+{
+    config *point = &self->config;
+    link_config late = presets.config.rd[0];
+    for (const key_row *row = key_table; row < key_table + key_table_size; row++) {
+        if (!key_row_has(row, LEVEL_CHANNEL))
+            continue;
+        value common = fetch(self, (key){.row = row, .level = LEVEL_CHANNEL});
+        value_store(row, &common, (char *)&late + row->offset);
+        for (key_level level = LEVEL_SR; !row->late && level <= LEVEL_RD; level++)
+            store(self, (key){.row = row, .level = level}, &common);
+    }
+    for (int relay = 1; relay < point->phy.relays; relay++) {
+        point->sr[relay] = point->sr[0];
+        point->rd[relay] = late;
+    }
+}
+
+/* A new profile sheds the inherited keys that it has no use for. */
+static void set_profile(link_config *link, profile_id profile)
+{
+    link->profile = profile;
+    if (profile != PROFILE_EQUAL && profile != PROFILE_EXPONENTIAL)
+        link->taps = 1;
+    if (profile != PROFILE_LISTED)
+        link->tap_delays = link->tap_delays_ns = link->tap_powers_db = (number_list){0};
+}
+
+/* Applies the settings of one link, or of `channel`, that start at `first`. Returns their end. */
+static const setting *apply_link(draft *self, const setting *first, const setting *end,
+                                 size_t point)
+{
+    key lead = first->key;
+    const setting *last = first;
+    const setting *profile = NULL;
+    bool lists_taps = false;
+    for (; last < end && !last->key.timed && last->key.level == lead.level &&
+           last->key.relay == lead.relay;
+         last++) {
+        if (last->key.row->offset == offsetof(link_config, profile))
+            profile = last;
+        lists_taps |= last->key.row->type == TYPE_NUMBERS && setting_is_given(last);
+    }
+    if (lead.relay >= self->config.phy.relays)
+        return last;
+    link_config *link = (link_config *)((char *)self + field_offset(lead) - lead.row->offset);
+    if (profile)
+        set_profile(link, (profile_id)profile->values[setting_pick(profile, point)].integer);
+    else if (lists_taps)
+        set_profile(link, PROFILE_LISTED);
+    for (const setting *item = first; item < last; item++)
+        assign(self, item->key, &item->values[setting_pick(item, point)]);
+    return last;
+}
+
+static void apply_schedule(arena *memory, config *point, const setting *item, const setting *end)
+{
+    change *changes = item < end ? NEW(memory, change, (size_t)(end - item)) : NULL;
+    point->changes = changes;
+    for (; item < end; item++) {
+        const key_row *row = item->key.row;
+        if (item->key.relay < point->phy.relays)
+            changes[point->change_count++] = (change){
+                .sample = item->key.sample,
+                .kind = row->change,
+                .relay = key_is_own(item->key) ? item->key.relay : LATE_RELAYS,
+                .value = row->type == TYPE_BOOLEAN ? item->values->boolean : item->values->real,
+            };
+    }
+}
+
+draft *draft_make(arena *memory, const setting_list *settings, size_t point)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_presets);
+    draft *self = NEW(memory, draft, 1);
+    *self = presets;
+    const setting *item = settings->items;
+    const setting *end = item + settings->count;
+    for (; item < end && !item->key.timed && item->key.level == LEVEL_PLAIN; item++)
+        assign(self, item->key, &item->values[setting_pick(item, point)]);
+    choose_by_scheme(&self->config.phy);
+    if (item < end && !item->key.timed && item->key.level == LEVEL_CHANNEL)
+        item = apply_link(self, item, end, point);
+    inherit(self);
+    while (item < end && !item->key.timed && key_is_own(item->key))
+        item = apply_link(self, item, end, point);
+    for (; item < end && !item->key.timed; item++)
+        store(self, item->key, item->values);
+    apply_schedule(memory, &self->config, item, end);
+    return self;
+}
+
+const char *draft_print(arena *memory, const draft *self, key wanted)
+{
+    if (key_is_own(wanted) && wanted.relay >= self->config.phy.relays)
+        return "none";
+    value held = fetch(self, wanted);
+    return value_print(memory, wanted.row, &held);
+}
+
+bool draft_displaces(const draft *self, key wanted)
+{
+    value held = fetch(self, wanted);
+    return !wanted.row->word && value_is_absent(wanted.row, &held);
+}

@@ -1,0 +1,19 @@
+/* From merged settings to the config of one point. */
+#pragma once
+
+#include "scenario/setting.h"
+
+/* The defaults, the settings over them, and what the links inherit. It checks nothing. */
+draft *draft_make(arena *memory, const setting_list *settings, size_t point);
+
+/* Fails on keys that contradict each other, and leaves the one at fault in why->key. */
+bool draft_check(const draft *self, const setting_list *settings, failure *why);
+
+/* The canonical text of the value in force; "none" if it is displaced or its relay is absent. */
+const char *draft_print(arena *memory, const draft *self, key wanted);
+
+/* Whether another key says the same in other units, and this one cannot be written `none`. */
+bool draft_displaces(const draft *self, key wanted);
+
+/* What `phy.relays` is until somebody sets it. */
+int draft_usual_relays(scheme_id scheme);

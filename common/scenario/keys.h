@@ -1,0 +1,72 @@
+/* The one table of scenario keys. Parsing, checks, the defaults and the reference come from it. */
+#pragma once
+
+#include "scenario/config.h"
+
+enum { SCENARIO_FORMAT = 1 };
+
+/* What the keys are stored in: a config, and the keys that only serve to make one. */
+typedef struct {
+    config config;
+    link_config channel; /* what the links inherit */
+    int format;
+    const char *axes;
+} draft;
+
+typedef enum {
+    TYPE_CHOICE,  /* an enum */
+    TYPE_BOOLEAN, /* bool */
+    TYPE_INTEGER, /* int */
+    TYPE_COUNT,   /* uint64_t */
+    TYPE_REAL,    /* double */
+    TYPE_NUMBERS, /* number_list */
+    TYPE_TEXT,    /* const char * */
+    TYPE_PATH,    /* const char * */
+} key_type;
+
+/* Where a key stands. A row's `levels` has a bit for each level that it is known at. */
+typedef enum { LEVEL_PLAIN, LEVEL_CHANNEL, LEVEL_SR, LEVEL_RD, LEVEL_NODE, LEVEL_COUNT } key_level;
+
+/* Keys that say one thing in different units. */
+typedef enum { QUANTITY_OWN, QUANTITY_SNR, QUANTITY_DOPPLER, QUANTITY_CFO, QUANTITY_TAPS } quantity;
+
+typedef struct {
+    const char *name; /* in full at LEVEL_PLAIN; else the part after the section */
+    unsigned levels;
+    size_t offset; /* in a draft, or for a link's key in a link_config */
+    key_type type;
+    double least, most;
+    const char *const *choices; /* in the enum's order, then NULL */
+    const char *preset;
+    const char *word; /* "auto" or "none", if it may stand in place of a value */
+    const char *unit;
+    const char *help;
+    quantity quantity;
+    bool late;      /* `channel.X` holds for the `rd` links of relays 2...R only */
+    bool single;    /* cannot be swept */
+    bool local;     /* stays with the controller */
+    bool scheduled; /* may be written KEY@SAMPLE */
+    change_kind change;
+} key_row;
+
+extern const key_row key_table[];
+extern const size_t key_table_size;
+
+/* A row at one level, such as `rd2.delay`. */
+typedef struct {
+    const key_row *row;
+    key_level level;
+    int relay; /* from 0; 0 at a level that has no number */
+    bool timed;
+    uint64_t sample;
+} key;
+
+static inline bool key_row_has(const key_row *row, key_level level)
+{
+    return row->levels & (1U << level);
+}
+
+static inline bool key_is_own(key self)
+{
+    return self.level == LEVEL_SR || self.level == LEVEL_RD;
+}

@@ -1,0 +1,165 @@
+/* The right side of `KEY = VALUE`: one value, or a list of values and ranges. */
+#include <string.h>
+
+#include "scenario/names.h"
+#include "scenario/number.h"
+#include "scenario/scenario.h"
+#include "scenario/setting.h"
+#include "scenario/spelling.h"
+
+typedef struct {
+    arena *memory;
+    const key_row *row;
+    value *values;
+    size_t count, capacity;
+    bool swept;
+} value_list;
+
+static bool refuse_size(failure *why)
+{
+    return FAIL(why, "has more values than the limit of %d points; take a larger step", MAX_POINTS);
+}
+
+static bool add_value(value_list *self, const char *words, failure *why)
+{
+    if (self->count == MAX_POINTS)
+        return refuse_size(why);
+    if (self->count == self->capacity) {
+        self->capacity = 4 * self->count + 1;
+        value *larger = NEW(self->memory, value, self->capacity);
+        for (size_t i = 0; i < self->count; i++)
+            larger[i] = self->values[i];
+        self->values = larger;
+    }
+    return value_parse(self->memory, self->row, words, &self->values[self->count++], why);
+}
+
+static bool add_range(value_list *self, char *words, failure *why)
+{
+    const char *shown = spelling_shown(self->memory, words);
+    const char *parts[3];
+    for (size_t i = 0; i < 2; i++)
+        parts[i] = words ? spelling_trim(strsep(&words, ":")) : "";
+    parts[2] = words ? spelling_trim(words) : "";
+    number_range range;
+    const char *fault = number_range_make(&range, parts[0], parts[1], parts[2]);
+    if (fault)
+        return FAIL(why, "cannot take the range \"%s\": %s", shown, fault);
+    if (range.count > MAX_POINTS)
+        return refuse_size(why);
+    self->swept = true;
+    char printed[NUMBER_TEXT_SIZE];
+    for (size_t i = 0; i < range.count; i++)
+        if (!add_value(self, number_range_print(&range, i, printed), why))
+            return false;
+    return true;
+}
+
+/* A comma may end the list, which is how a list of one is written. */
+static bool add_items(value_list *self, const char *words, failure *why)
+{
+    char *rest = arena_print(self->memory, "%s", words);
+    self->swept = strchr(rest, ',') != NULL;
+    do {
+        char *item = spelling_trim(strsep(&rest, ","));
+        if (!*item)
+            return FAIL(why, "%s; it takes %s",
+                        self->swept ? "has an empty place in its list" : "has no value",
+                        value_describe(self->memory, self->row));
+        bool is_range = strchr(item, ':') && !self->row->choices && self->row->type != TYPE_NUMBERS;
+        if (!(is_range ? add_range(self, item, why) : add_value(self, item, why)))
+            return false;
+    } while (rest && *rest);
+    return true;
+}
+
+static bool check_sweep(const value_list *self, key swept, failure *why)
+{
+    if (swept.timed || self->row->single)
+        return FAIL(why, "takes one value, not a list or a range");
+    bool is_numbers = self->row->type == TYPE_NUMBERS;
+    bool several_taps = false;
+    for (const value *item = self->values; item < self->values + self->count; item++) {
+        if ((is_numbers || self->row->quantity != QUANTITY_OWN) && value_is_absent(self->row, item))
+            return FAIL(why, "cannot have \"none\" in a list; give that point a [case NAME]");
+        several_taps |= is_numbers && item->numbers.count > 1;
+    }
+    if (is_numbers && !several_taps)
+        return FAIL(why, "has commas between its taps, but commas part the points of a sweep; "
+                         "put spaces between the taps");
+    return true;
+}
+
+/* The value with points for its commas between digits, if the key would take that; or NULL. */
+static const char *with_decimal_points(arena *memory, const key_row *row, const char *words)
+{
+    char *other = arena_print(memory, "%s", words);
+    for (size_t i = 1; other[0] && other[i]; i++)
+        if (other[i] == ',' && is_digit(other[i - 1]) && is_digit(other[i + 1]))
+            other[i] = '.';
+    if (strcmp(other, words) == 0)
+        return NULL;
+    arena *scratch = arena_create();
+    value_list trial = {.memory = scratch, .row = row};
+    failure ignored;
+    bool valid = add_items(&trial, other, &ignored);
+    arena_destroy(scratch);
+    return valid ? spelling_shown(memory, other) : NULL;
+}
+
+/* Without quotes around the whole or around items, and without a comment that touches it. */
+static char *bare_value(arena *memory, const char *written)
+{
+    char *words = spelling_fold(memory, written);
+    words[strcspn(words, "#")] = '\0';
+    for (char *at = words; *at; at++) {
+        size_t length = spelling_quoted(at);
+        if (length)
+            at[0] = at[length - 1] = ' ';
+    }
+    return spelling_trim(words);
+}
+
+static bool parse_text(arena *memory, setting *self, const char *written, failure *why)
+{
+    value *only = NEW(memory, value, 1);
+    if (strcmp(spelling_fold(memory, written), "none") != 0)
+        only->text = spelling_unquote(memory, written);
+    if (only->text && !*only->text)
+        return FAIL(why, "%s has no value; write \"none\" to leave it unset", KEY_NAME(self->key));
+    self->values = only;
+    self->count = 1;
+    return true;
+}
+
+bool setting_parse(arena *memory, setting *self, const char *written, failure *why)
+{
+    const key_row *row = self->key.row;
+    if (row->type == TYPE_TEXT || row->type == TYPE_PATH)
+        return parse_text(memory, self, written, why);
+    const char *words = bare_value(memory, written);
+    const char *shown = spelling_shown(memory, words);
+    if (strchr(words, ';'))
+        return FAIL(why,
+                    "%s has a semicolon in \"%s\"; put commas between values, and a space before "
+                    "a comment",
+                    KEY_NAME(self->key), shown);
+    value_list list = {.memory = memory, .row = row};
+    bool valid =
+        add_items(&list, words, why) && (!list.swept || check_sweep(&list, self->key, why));
+    const char *decimal = with_decimal_points(memory, row, words);
+    if (!valid && decimal)
+        return FAIL(why, "%s %s. \"%s\" was read as a list; for a decimal comma write %s",
+                    KEY_NAME(self->key), why->message, shown, decimal);
+    if (!valid)
+        return FAIL(why, "%s %s", KEY_NAME(self->key), why->message);
+    if (decimal)
+        self->note = arena_print(memory,
+                                 "%s = %s is read as a list of %zu values; if that is a decimal "
+                                 "comma, write %s (a space after the comma silences this note)",
+                                 KEY_NAME(self->key), shown, list.count, decimal);
+    self->values = list.values;
+    self->count = list.count;
+    self->swept = list.swept;
+    return true;
+}

@@ -1,0 +1,238 @@
+#include "scenario/scenario.h"
+
+#include <string.h>
+
+#include "base/files.h"
+#include "scenario/draft.h"
+#include "scenario/encoding.h"
+#include "scenario/names.h"
+#include "scenario/spelling.h"
+#include "scenario/sweep.h"
+
+enum { MAX_FILE_BYTES = 16000000, MAX_ALIST_BYTES = 12000000 };
+
+static bool gather_case(sweep_case *part, const sources *written, size_t index, failure *why)
+{
+    const setting_list *all = &written->settings;
+    arena *scratch = arena_create();
+    setting_list own = {NEW(scratch, setting, all->count), 0};
+    for (size_t i = 0; i < all->count; i++)
+        if (all->items[i].source != SOURCE_CASE || all->items[i].case_index == index)
+            own.items[own.count++] = all->items[i];
+    bool merged = settings_merge(&own, why);
+    part->name = written->cases[index];
+    part->settings =
+        (setting_list){NEW(written->memory, setting, own.count), merged ? own.count : 0};
+    memcpy(part->settings.items, own.items, part->settings.count * sizeof(setting));
+    arena_destroy(scratch);
+    return merged;
+}
+
+static bool takes_choice(const setting_list *settings, const char *name, int choice)
+{
+    const setting *item = settings_find(settings, key_named(name));
+    for (size_t i = 0; item && i < item->count; i++)
+        if (item->values[i].integer == choice)
+            return true;
+    return false;
+}
+
+/* What some point of a scenario makes use of. */
+typedef struct {
+    int relays;
+    bool ldpc;
+} reach;
+
+static int most_relays(const setting_list *settings)
+{
+    const setting *scheme = settings_find(settings, key_named("phy.scheme"));
+    const setting *relays = settings_find(settings, key_named("phy.relays"));
+    int most = 0;
+    for (size_t i = 0; relays && i < relays->count; i++)
+        most = MAX(most, relays->values[i].integer);
+    if (relays && !takes_choice(settings, "phy.relays", AUTO))
+        return most;
+    for (size_t i = 0; i < (scheme ? scheme->count : 1); i++) {
+        int usual = draft_usual_relays(scheme ? (scheme_id)scheme->values[i].integer : SCHEME_DSTC);
+        most = MAX(most, usual);
+    }
+    return most;
+}
+
+static reach measure_reach(const scenario *self)
+{
+    reach used = {0};
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        int relays = most_relays(&part->settings);
+        used.relays = MAX(used.relays, relays);
+        used.ldpc |= takes_choice(&part->settings, "phy.fec", FEC_LDPC);
+    }
+    return used;
+}
+
+static const setting *alist_of(const sweep_case *part)
+{
+    const setting *item = settings_find(&part->settings, key_named("phy.ldpc_alist"));
+    return item && setting_is_given(item) ? item : NULL;
+}
+
+static bool check_reach(const scenario *self, failure *why)
+{
+    reach used = measure_reach(self);
+    const setting *first = NULL;
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        if (!settings_check_relays(&part->settings, used.relays, why))
+            return false;
+        const setting *alist = alist_of(part);
+        if (alist && !used.ldpc)
+            return FAIL(why, "%s: phy.ldpc_alist has no effect; set phy.fec = ldpc, or remove it",
+                        alist->place);
+        if (alist && first && strcmp(alist->values->text, first->values->text) != 0)
+            return FAIL(why,
+                        "%s: phy.ldpc_alist names another file than %s does, but a scenario holds "
+                        "one; give each code a scenario of its own",
+                        alist->place, first->place);
+        first = first ? first : alist;
+    }
+    return true;
+}
+
+/* Keeps one case, without the common keys that only the others use. */
+static void keep_case(scenario *self, const char *name)
+{
+    while (self->cases->name != name)
+        self->cases++;
+    self->case_count = 1;
+    reach used = measure_reach(self);
+    const setting *unused_alist = used.ldpc ? NULL : alist_of(self->cases);
+    setting_list *list = &self->cases->settings;
+    size_t kept = 0;
+    for (const setting *item = list->items; item < list->items + list->count; item++)
+        if (item != unused_alist && !(key_is_own(item->key) && item->key.relay >= used.relays))
+            list->items[kept++] = *item;
+    list->count = kept;
+}
+
+static bool in_force(const scenario *self, const setting *item)
+{
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        const setting *merged = settings_find(&part->settings, item->key);
+        if (merged && merged->place == item->place)
+            return true;
+    }
+    return false;
+}
+
+static bool assemble(scenario *self, sources *written, failure *why)
+{
+    self->case_count = MAX(written->case_count, 1);
+    self->cases = NEW(written->memory, sweep_case, self->case_count);
+    for (size_t i = 0; i < self->case_count; i++)
+        if (!gather_case(&self->cases[i], written, i, why))
+            return false;
+    if (!check_reach(self, why))
+        return false;
+    if (written->chosen_case)
+        keep_case(self, written->chosen_case);
+    for (size_t i = 0; i < written->settings.count; i++) {
+        const setting *item = &written->settings.items[i];
+        if (item->note && in_force(self, item))
+            text_add(&written->notes, "%s: note: %s\n", item->place, item->note);
+    }
+    self->notes = text_string(&written->notes);
+    return sweep_lay_out(self, written, why);
+}
+
+scenario *scenario_parse(arena *memory, const char *path, const char *bytes, size_t size,
+                         const char *const *overrides, size_t override_count, failure *why)
+{
+    scenario *self = NEW(memory, scenario, 1);
+    self->path = path ? arena_print(memory, "%s", path) : NULL;
+    sources written = {.memory = memory, .path = self->path, .notes.memory = memory};
+    bool valid = !path || sources_add_file(&written, bytes, size, why);
+    for (size_t i = 0; valid && i < override_count; i++)
+        valid = sources_add_override(&written, overrides[i], why);
+    return valid && assemble(self, &written, why) ? self : NULL;
+}
+
+static bool read_alist(scenario *self, arena *memory, failure *why)
+{
+    const setting *alist = NULL;
+    for (size_t i = 0; !alist && i < self->case_count; i++)
+        alist = alist_of(&self->cases[i]);
+    if (!alist)
+        return true;
+    size_t size = 0;
+    bool guessed = false;
+    const char *bytes = file_read(memory, alist->values->text, MAX_ALIST_BYTES, &size, why);
+    if (!bytes)
+        return FAIL(why, "%s: phy.ldpc_alist: %s", alist->place, why->message);
+    self->alist = encoding_decode(memory, bytes, size, &guessed, why);
+    return self->alist ||
+           FAIL(why, "%s: phy.ldpc_alist: %s: %s", alist->place, alist->values->text, why->message);
+}
+
+scenario *scenario_load(arena *memory, const char *path, const char *const *overrides,
+                        size_t override_count, failure *why)
+{
+    size_t size = 0;
+    const char *bytes = path ? file_read(memory, path, MAX_FILE_BYTES, &size, why) : "";
+    scenario *self =
+        bytes ? scenario_parse(memory, path, bytes, size, overrides, override_count, why) : NULL;
+    return self && read_alist(self, memory, why) ? self : NULL;
+}
+
+const char *scenario_notes(const scenario *self)
+{
+    return self->notes;
+}
+
+const char *scenario_alist(const scenario *self)
+{
+    return self->alist;
+}
+
+config *scenario_config(const scenario *self, size_t point, arena *memory, failure *why)
+{
+    const sweep_case *part = sweep_case_at(self, &point);
+    draft *made = draft_make(memory, &part->settings, point);
+    phy_config *phy = &made->config.phy;
+    phy->ldpc_alist = phy->ldpc_alist && phy->fec == FEC_LDPC ? self->alist : NULL;
+    return draft_check(made, &part->settings, why) ? &made->config : NULL;
+}
+
+/* The setting of the key itself, or else of one that stands in for it at its level. */
+static const setting *find_at_level(const setting_list *settings, key wanted)
+{
+    const setting *exact = settings_find(settings, wanted);
+    if (exact && setting_is_given(exact))
+        return exact;
+    bool is_profile = wanted.row == key_named("channel.profile").row;
+    for (const setting *item = settings->items; item < settings->items + settings->count; item++) {
+        bool lists_taps = item->key.row->type == TYPE_NUMBERS && item->key.level == wanted.level &&
+                          item->key.relay == wanted.relay;
+        if ((key_rivals(item->key, wanted) || (is_profile && lists_taps)) && setting_is_given(item))
+            return item;
+    }
+    return exact;
+}
+
+void scenario_blame(const scenario *self, size_t point, failure *why)
+{
+    const sweep_case *part = sweep_case_at(self, &point);
+    arena *scratch = arena_create();
+    const setting *culprit = NULL;
+    key wanted;
+    failure unknown;
+    if (key_parse(scratch, why->key, &wanted, &unknown)) {
+        culprit = find_at_level(&part->settings, wanted);
+        if (!culprit && key_inherit(&wanted))
+            culprit = find_at_level(&part->settings, wanted);
+    }
+    if (part->name)
+        failure_set(why, why->key, "in case \"%s\": %s", part->name, why->message);
+    const char *place = culprit ? culprit->place : self->path;
+    if (place)
+        failure_set(why, why->key, "%s: %s", place, why->message);
+    arena_destroy(scratch);
+}

@@ -1,0 +1,50 @@
+/* One `KEY = VALUE` as somebody wrote it, and how several of them override each other. */
+#pragma once
+
+#include "scenario/value.h"
+
+/* A later source overrides an earlier one. */
+typedef enum { SOURCE_FILE, SOURCE_CASE, SOURCE_OVERRIDE } setting_source;
+
+typedef struct {
+    key key;
+    const value *values;
+    size_t count;
+    bool swept;       /* a list or a range, if only of one value */
+    const char *note; /* how an ambiguous value was read, or NULL */
+
+    const char *place; /* "sweep.ini:12" or "--set KEY=VALUE" */
+    setting_source source;
+    size_t case_index; /* for SOURCE_CASE */
+    size_t order;      /* when it was written; once merged, when its key first was */
+    size_t stride;     /* points from one of its values to the next */
+} setting;
+
+/* Once merged: one setting for each key, in the order of key_compare. */
+typedef struct {
+    setting *items;
+    size_t count;
+} setting_list;
+
+/* Reads `written` as the value, list or range of self->key. */
+bool setting_parse(arena *memory, setting *self, const char *written, failure *why);
+
+/* Which of its values is in force at a point. */
+static inline size_t setting_pick(const setting *self, size_t point)
+{
+    return self->count == 1 ? 0 : point / self->stride % self->count;
+}
+
+/* False for `none` and `auto`. */
+static inline bool setting_is_given(const setting *self)
+{
+    return self->count > 1 || (self->count == 1 && !value_is_absent(self->key.row, self->values));
+}
+
+/* Drops what is overridden or displaced. Fails on what one source says twice. */
+bool settings_merge(setting_list *self, failure *why);
+
+const setting *settings_find(const setting_list *self, key wanted);
+
+/* Fails on a link's key for a relay past the first `relays`. */
+bool settings_check_relays(const setting_list *self, int relays, failure *why);

@@ -1,0 +1,26 @@
+/* Everything that a file and its overrides say, in the order written and not yet merged. */
+#pragma once
+
+#include "base/text.h"
+#include "scenario/setting.h"
+
+enum { MAX_CASES = 256 };
+
+typedef struct {
+    arena *memory;
+    const char *path; /* NULL without a file */
+    setting_list settings;
+    size_t capacity, value_count;
+    const char *cases[MAX_CASES];
+    size_t case_count;
+    const char *chosen_case; /* one of `cases`, from `--set case=NAME`; or NULL */
+    text notes;
+
+    /* Where the reading of the file stands. */
+    const char *section;
+    bool in_case, encoding_guessed;
+} sources;
+
+/* Start with `sources all = {.memory = memory, .path = path, .notes.memory = memory}`. */
+bool sources_add_file(sources *self, const char *bytes, size_t size, failure *why);
+bool sources_add_override(sources *self, const char *assignment, failure *why);

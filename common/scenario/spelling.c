@@ -1,0 +1,168 @@
+#include "scenario/spelling.h"
+
+#include <string.h>
+
+enum { LONGEST_SHOWN = 80, LONGEST_GUESSED = 48 };
+
+/* Two strings; for a replacement, the second is no longer than the first. */
+typedef const char *const pair[2];
+
+static size_t prefix_length(const char *words, const char *prefix)
+{
+    size_t length = strlen(prefix);
+    return strncmp(words, prefix, length) == 0 ? length : 0;
+}
+
+static void replace_non_ascii(char *words, const pair *table, size_t count)
+{
+    char *to = words;
+    for (const char *from = words; *from;) {
+        size_t row = (unsigned char)*from < 0x80 ? count : 0;
+        while (row < count && !prefix_length(from, table[row][0]))
+            row++;
+        if (row == count) {
+            *to++ = *from++;
+        } else {
+            to = mempcpy(to, table[row][1], strlen(table[row][1]));
+            from += strlen(table[row][0]);
+        }
+    }
+    *to = '\0';
+}
+
+char *spelling_trim(char *words)
+{
+    while (is_blank(*words))
+        words++;
+    size_t length = strlen(words);
+    while (length > 0 && is_blank(words[length - 1]))
+        length--;
+    words[length] = '\0';
+    return words;
+}
+
+char *spelling_plain_spaces(char *words)
+{
+    static const pair spaces[] = {
+        {"\u00a0", " "}, {"\u2002", " "}, {"\u2003", " "}, {"\u2007", " "},
+        {"\u2009", " "}, {"\u202f", " "}, {"\u3000", " "}, {"\u200b", ""},
+        {"\u200e", ""},  {"\u200f", ""},  {"\u2060", ""},  {"\ufeff", ""},
+    };
+    replace_non_ascii(words, spaces, COUNT_OF(spaces));
+    return words;
+}
+
+char *spelling_fold(arena *memory, const char *words)
+{
+    static const pair marks[] = {
+        {"\u2212", "-"},  {"\u2010", "-"},  {"\u2011", "-"},  {"\u2012", "-"},
+        {"\u2013", "-"},  {"\u2014", "-"},  {"\uff0d", "-"},  {"\u201c", "\""},
+        {"\u201d", "\""}, {"\u201e", "\""}, {"\u2018", "\'"}, {"\u2019", "\'"},
+    };
+    char *copy = spelling_plain_spaces(arena_print(memory, "%s", words));
+    replace_non_ascii(copy, marks, COUNT_OF(marks));
+    for (char *at = copy; *at; at++) {
+        if (*at >= 'A' && *at <= 'Z')
+            *at = (char)(*at - 'A' + 'a');
+        else if (is_blank(*at))
+            *at = ' ';
+    }
+    return spelling_trim(copy);
+}
+
+/* Also gives the length of one quotation mark. */
+static size_t measure_quoted(const char *words, size_t *mark)
+{
+    static const pair quotes[] = {
+        {"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}, {"\u201e", "\u201c"},
+    };
+    for (size_t i = 0; i < COUNT_OF(quotes); i++) {
+        *mark = prefix_length(words, quotes[i][0]);
+        const char *end = *mark ? strstr(words + *mark, quotes[i][1]) : NULL;
+        if (end)
+            return (size_t)(end - words) + *mark;
+    }
+    return 0;
+}
+
+size_t spelling_quoted(const char *words)
+{
+    size_t mark = 0;
+    return measure_quoted(words, &mark);
+}
+
+char *spelling_unquote(arena *memory, const char *words)
+{
+    char *copy = spelling_trim(arena_print(memory, "%s", words));
+    size_t mark = 0;
+    size_t length = measure_quoted(copy, &mark);
+    if (length == 0 || copy[length] != '\0')
+        return copy;
+    copy[length - mark] = '\0';
+    return copy + mark;
+}
+
+const char *spelling_shown(arena *memory, const char *words)
+{
+    size_t length = strnlen(words, LONGEST_SHOWN);
+    while (length > 0 && ((unsigned char)words[length] & 0xc0) == 0x80)
+        length--;
+    char *copy = arena_print(memory, "%.*s%s", (int)length, words, words[length] ? "..." : "");
+    for (char *at = copy; *at; at++)
+        if ((unsigned char)*at < ' ' || *at == 0x7f)
+            *at = is_blank(*at) ? ' ' : '?';
+    return copy;
+}
+
+/* Letters added, dropped, changed or swapped with a neighbour. */
+static size_t edit_distance(const char *a, const char *b)
+{
+    size_t rows = strnlen(a, LONGEST_GUESSED);
+    size_t columns = strnlen(b, LONGEST_GUESSED);
+    size_t cost[LONGEST_GUESSED + 1][LONGEST_GUESSED + 1];
+    for (size_t i = 0; i <= rows; i++) {
+        for (size_t j = 0; j <= columns; j++) {
+            size_t least = i + j;
+            if (i > 0 && j > 0) {
+                least = MIN(cost[i - 1][j], cost[i][j - 1]) + 1;
+                least = MIN(least, cost[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
+            }
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                least = MIN(least, cost[i - 2][j - 2] + 1);
+            cost[i][j] = least;
+        }
+    }
+    return cost[rows][columns];
+}
+
+/* In half letters, so that a word cut short ranks between one slip and two. */
+static size_t word_distance(const char *typed, const char *candidate)
+{
+    size_t distance = 2 * edit_distance(typed, candidate);
+    bool cut_short = strlen(typed) >= 3 && prefix_length(candidate, typed);
+    return cut_short ? MIN(distance, 3) : distance;
+}
+
+static const char *last_word(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    return dot ? dot + 1 : name;
+}
+
+void guess_try(guess *self, const char *candidate)
+{
+    const char *word = last_word(self->typed);
+    size_t whole = word_distance(self->typed, candidate);
+    size_t in_other_section = word_distance(word, last_word(candidate)) + 3;
+    size_t distance = MIN(whole, in_other_section);
+    size_t tolerated = strlen(word) < 5 ? 4 : 6;
+    if (distance <= tolerated && (!self->best || distance < self->distance)) {
+        self->best = candidate;
+        self->distance = distance;
+    }
+}
+
+const char *guess_advice(const guess *self, arena *memory, const char *otherwise)
+{
+    return self->best ? arena_print(memory, "did you mean \"%s\"?", self->best) : otherwise;
+}
