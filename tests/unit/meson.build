@@ -2,6 +2,7 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
   'base',
+  'csv',
   'ldpc',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
