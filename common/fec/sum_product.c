@@ -135,7 +135,7 @@ VECTORISED static void hear_channel(const float *llrs, float *restrict mantissa,
         float tail = 1.F / 24 + x * (1.F / 120 + x * (1.F / 720));
         mantissa[i] = 1 + x * (1 + x * (1.F / 2 + x * (1.F / 6 + x * tail)));
         /* The faintest LLR still keeps its sign. */
-        mantissa[i] = (x < 0) & (mantissa[i] == 1) ? 1 - 0x1p-24F : mantissa[i];
+        mantissa[i] = x < 0 && mantissa[i] == 1 ? 1 - 0x1p-24F : mantissa[i];
         belief[i] = belief_from(mantissa[i], exponent[i]);
     }
 }
