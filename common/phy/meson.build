@@ -1,9 +1,18 @@
 common_sources += files(
+  'best_label.c',
+  'cells.c',
   'circulant_code.c',
   'constellation.c',
+  'dstbc.c',
   'dstc.c',
+  'dusfc.c',
   'linear_code.c',
+  'matrix4.c',
   'ofdm.c',
+  'orthogonal_design.c',
+  'orthogonal_detector.c',
+  'rate2.c',
+  'rate2_code.c',
   'scheme.c',
   'unitary.c',
 )

@@ -1,11 +1,14 @@
 #include "phy/scheme.h"
 
-extern const scheme scheme_dstc;
+extern const scheme scheme_dstbc, scheme_dstc, scheme_dusfc, scheme_rate2;
 
 const scheme *scheme_find(scheme_id id)
 {
     static const scheme *const schemes[] = {
-        [SCHEME_DSTC] = &scheme_dstc,
+        [SCHEME_DSTC] = &scheme_dstc,    [SCHEME_RATE2] = &scheme_rate2,
+        [SCHEME_DSTBC] = &scheme_dstbc,  [SCHEME_DSFBC] = &scheme_dstbc,
+        [SCHEME_DSTFBC] = &scheme_dstbc, [SCHEME_DSFTBC] = &scheme_dstbc,
+        [SCHEME_DUSFC] = &scheme_dusfc,  [SCHEME_DUSTM] = &scheme_dusfc,
         [SCHEME_DPSK] = &scheme_dstc,
     };
     return schemes[id];

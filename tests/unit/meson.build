@@ -4,6 +4,7 @@ foreach name : [
   'base',
   'csv',
   'ldpc',
+  'schemes',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
     dependencies: [common, cmocka]), suite: 'unit', timeout: 300)
