@@ -1,2 +1,12 @@
 common_sources += files(
+  'forwarder.c',
+  'front_end.c',
+  'genie.c',
+  'payload.c',
+  'plan.c',
+  'reach.c',
+  'receiver.c',
+  'tally.c',
+  'timeline.c',
+  'transmitter.c',
 )

@@ -1,2 +1,8 @@
 common_sources += files(
+  'antennas.c',
+  'fading.c',
+  'importance.c',
+  'noise.c',
+  'profile.c',
+  'radio_link.c',
 )

@@ -61,11 +61,20 @@ VECTORISED void samples_rotate(cf32 *x, uint64_t phase, uint64_t step, size_t co
     }
 }
 
-double samples_energy(const cf32 *in, size_t count)
+VECTORISED double samples_energy(const cf32 *in, size_t count)
 {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += in[i].re * in[i].re + in[i].im * in[i].im;
+    enum { LANES = 16 };
+    const float *x = (const float *)in;
+    float lanes[LANES] = {0};
+    size_t at = 0;
+    for (; at + LANES <= 2 * count; at += LANES)
+        for (size_t i = 0; i < LANES; i++)
+            lanes[i] += x[at + i] * x[at + i];
+    float sum = 0;
+    for (; at < 2 * count; at++)
+        sum += x[at] * x[at];
+    for (size_t i = 0; i < LANES; i++)
+        sum += lanes[i];
     return sum;
 }
 

@@ -5,4 +5,6 @@ common_sources += files(
   'parity_checks.c',
   'sum_product.c',
   'triangle.c',
+  'frame_code.c',
+  'mapper.c',
 )

@@ -1,0 +1,334 @@
+#include "chain/plan.h"
+
+#include "chain/reach.h"
+#include "channel/antennas.h"
+#include "channel/units.h"
+#include "fec/mapper.h"
+
+enum {
+    /* Errors come with fades, so more drops tell more than longer ones. */
+    CODEWORDS_IN_AUTO_DROP = 64,
+    /* The reference block is no typical neighbour, which shows once blocks interfere. */
+    WARMUP_UNDER_INTERFERENCE = 8,
+    UNCUT_DROP_BITS = 1 << 20,
+    TILE_SAMPLES = 1024,
+    BATCH_SAMPLES = 1 << 14,
+    BATCH_SAMPLES_OF_ALL_RELAYS = 1 << 19,
+    MAX_BLOCK_SAMPLES = 1 << 21,
+    MAX_BLOCK_SAMPLES_OF_ALL_RELAYS = 1 << 24,
+};
+
+static bool check_combination(const plan *self, failure *why)
+{
+    const config *settings = self->config;
+    const phy_config *phy = &settings->phy;
+    if (self->relayed && !self->scheme->disperse)
+        return FAIL_KEY(
+            why, "phy.topology",
+            "this scheme has no form for relays; set phy.topology = antennas or leave it out");
+    if (phy->carriers > phy->subcarriers)
+        return FAIL_KEY(
+            why, "phy.carriers",
+            "%d carriers do not fit in %d subcarriers; lower phy.carriers or raise phy.subcarriers",
+            phy->carriers, phy->subcarriers);
+    array_config transmit = antennas_of(settings, true);
+    if (!antennas_correlated(&transmit, self->relays))
+        return true;
+    const char *key = transmit.correlation > 0 ? "channel.tx_correlation" : "channel.tx_spectrum";
+    if (self->relayed)
+        return FAIL_KEY(
+            why, key,
+            "relays are too far apart to fade together; remove %s or set phy.topology = antennas",
+            key);
+    path_profile first;
+    path_profile other;
+    profile_paths(&settings->rd[0], phy->sample_rate, &first);
+    for (size_t relay = 1; relay < self->relays; relay++) {
+        profile_paths(&settings->rd[relay], phy->sample_rate, &other);
+        if (other.count != first.count || doppler_per_sample(phy, &settings->rd[relay], 1) !=
+                                              doppler_per_sample(phy, &settings->rd[0], 1))
+            return FAIL_KEY(why, key,
+                            "correlated antennas must share their paths and Doppler, but rd%zu "
+                            "differs from rd1; set these under [channel]",
+                            relay + 1);
+    }
+    return true;
+}
+
+static size_t safe_prefix(hop_reach reach, size_t lobes)
+{
+    return reach.early + reach.late + 2 * lobes;
+}
+
+/* Returns whether symbols interfere on this hop. */
+static bool place_window(const plan *self, hop_reach reach, size_t lobes, hop_plan *out)
+{
+    size_t cp = self->format.cp;
+    if (cp < safe_prefix(reach, lobes) && !reach.uses_pulse)
+        lobes = 0;
+    size_t precursors = reach.early + lobes;
+    size_t spare = cp > reach.late ? cp - reach.late : 0;
+    bool safe = cp >= safe_prefix(reach, lobes);
+    out->advance = safe ? precursors : MIN(precursors, spare / 2);
+    out->lag_blocks = DIVIDE_UP(precursors - out->advance, self->block_samples);
+    out->frame = (link_frame){
+        .symbol_samples = self->format.subcarriers + cp,
+        .block_samples = self->block_samples,
+        .latency = out->advance + out->lag_blocks * self->block_samples,
+        .longest_delay = reach.longest_delay,
+        .antennas = 1,
+        .phases = 1,
+        .pulse = {.rolloff = self->config->channel.rolloff, .lobes = lobes},
+    };
+    return !safe;
+}
+
+static uint64_t blocks_for_bits(const plan *self, uint64_t bits)
+{
+    return DIVIDE_UP(bits, self->chunk_bits) * self->chunk_blocks;
+}
+
+static uint64_t choose_counted_blocks(const plan *self)
+{
+    const scheme_shape *shape = &self->setup.shape;
+    const run_config *run = &self->config->run;
+    frame_size frame = self->frame;
+    if (run->drop_blocks != AUTO) {
+        /* A drop that outlasts the whole point is cut, or the point might never end. */
+        double bits = fmax((double)run->max_bits, UNCUT_DROP_BITS);
+        if (frame.coded_bits)
+            bits = ceil(bits / (double)frame.information_bits) * (double)frame.coded_bits;
+        return bits > 1e17 ? (uint64_t)run->drop_blocks
+                           : MIN((uint64_t)run->drop_blocks, blocks_for_bits(self, (uint64_t)bits));
+    }
+    if (shape->drop_blocks)
+        return shape->drop_blocks;
+    uint64_t blocks = MAX(DIVIDE_UP(CODEWORDS_IN_AUTO_DROP, shape->codewords),
+                          2 * (self->lead_blocks - shape->reference_blocks));
+    uint64_t chunks = DIVIDE_UP(blocks, self->chunk_blocks);
+    if (!frame.words)
+        return chunks * self->chunk_blocks;
+    /* An LDPC word must see the channel as it really moves, so it stays within a drop. */
+    uint64_t word_bits = frame.depth / frame.words;
+    return blocks_for_bits(self, MAX(chunks * self->chunk_bits / word_bits, 1) * word_bits);
+}
+
+/* Lays out a drop on the assumption that it lasts self->drop_samples, and corrects that length. */
+static bool lay_out_drop(plan *self, failure *why)
+{
+    const config *settings = self->config;
+    const scheme_shape *shape = &self->setup.shape;
+    hop_reach sr = {0};
+    hop_reach rd;
+    if ((self->relayed && !reach_of_hop(settings, HOP_SR, self->drop_samples, &sr, why)) ||
+        !reach_of_hop(settings, HOP_RD, self->drop_samples, &rd, why))
+        return false;
+    size_t lobes = (size_t)settings->channel.lobes;
+    size_t sr_lobes = sr.uses_pulse ? lobes : 0;
+    self->safe_cp = MAX(safe_prefix(sr, sr_lobes), safe_prefix(rd, lobes));
+    self->format.cp = settings->phy.cp == AUTO ? self->safe_cp : (size_t)settings->phy.cp;
+    self->block_samples = shape->slots * (self->format.subcarriers + self->format.cp);
+    self->interference = place_window(self, sr, sr_lobes, &self->sr);
+    self->interference |= place_window(self, rd, lobes, &self->rd);
+
+    self->lead_blocks = shape->reference_blocks + shape->warmup_blocks;
+    if (self->interference)
+        self->lead_blocks +=
+            WARMUP_UNDER_INTERFERENCE + (sr.late + rd.late + 2 * lobes) / self->block_samples;
+    self->counted_blocks = choose_counted_blocks(self);
+    self->drop_blocks =
+        self->lead_blocks + self->counted_blocks + self->sr.lag_blocks + self->rd.lag_blocks;
+    self->drop_samples = MAX(self->drop_samples, self->drop_blocks * self->block_samples);
+    return true;
+}
+
+static bool lay_out(plan *self, failure *why)
+{
+    /* Drift grows with the drop, the prefix with the drift, and the drop with the prefix. */
+    uint64_t assumed = 0;
+    do {
+        assumed = self->drop_samples;
+        if (!lay_out_drop(self, why))
+            return false;
+    } while (self->drop_samples > assumed);
+    self->drop_samples = self->drop_blocks * self->block_samples;
+    self->sr.frame.drop_samples = self->rd.frame.drop_samples = self->drop_samples;
+
+    const receiver_config *receiver = &self->config->receiver;
+    self->rd.frame.antennas = (size_t)receiver->antennas;
+    self->rd.frame.phases = receiver->sampling == SAMPLING_SINGLE ? 1 : 2;
+    self->streams = self->rd.frame.antennas * self->rd.frame.phases;
+    self->setup.branches =
+        receiver->sampling == SAMPLING_FRACTIONAL ? self->streams : self->rd.frame.antennas;
+
+    size_t samples = self->block_samples * self->streams;
+    size_t limit = MIN(MAX_BLOCK_SAMPLES, MAX_BLOCK_SAMPLES_OF_ALL_RELAYS / self->relays);
+    if (samples > limit)
+        return FAIL_KEY(why,
+                        self->format.cp > self->format.subcarriers ? "phy.cp" : "phy.subcarriers",
+                        "a block comes to %zu samples from each relay and the limit for %zu relays "
+                        "is %zu; use fewer subcarriers, relays or antennas, or a shorter prefix",
+                        samples, self->relays, limit);
+    return true;
+}
+
+static void size_trials(plan *self)
+{
+    frame_size frame = self->frame;
+    uint64_t needed = blocks_for_bits(self, MAX(frame.coded_bits, 1));
+    self->trial_drops = DIVIDE_UP(needed, self->counted_blocks);
+    if (self->trial_drops * self->counted_blocks % self->chunk_blocks)
+        self->trial_drops++;
+    uint64_t blocks = self->trial_drops * self->counted_blocks;
+    self->trial_codewords = blocks * self->setup.shape.codewords;
+    self->trial_bits = blocks / self->chunk_blocks * self->chunk_bits;
+    if (frame.coded_bits) {
+        uint64_t frames = self->trial_bits / frame.coded_bits;
+        self->trial_bits = frames * frame.information_bits;
+        self->trial_frames = frames * frame.words;
+    }
+    uint64_t countable = (uint64_t)INT64_MAX / 2 / self->trial_drops / self->drop_samples;
+    self->max_trials = MIN(DIVIDE_UP(self->config->run.max_bits, self->trial_bits), countable);
+}
+
+static void size_batches(plan *self)
+{
+    const config *settings = self->config;
+    size_t samples =
+        MIN(BATCH_SAMPLES, BATCH_SAMPLES_OF_ALL_RELAYS / (self->relays * self->streams));
+    self->tile_blocks = 1;
+    while (2 * self->tile_blocks * self->block_samples <= TILE_SAMPLES)
+        self->tile_blocks *= 2;
+    self->batch_blocks =
+        MAX(samples / self->block_samples / self->tile_blocks, 1) * self->tile_blocks;
+    if (settings->run.realtime) {
+        const double longest_batch_seconds = 0.01;
+        double blocks =
+            longest_batch_seconds * settings->phy.sample_rate / (double)self->block_samples;
+        self->batch_blocks = (size_t)fmax(1, fmin(blocks, (double)self->batch_blocks));
+    }
+}
+
+static double link_doppler(const plan *self, const link_config *link)
+{
+    return doppler_per_sample(&self->config->phy, link, self->block_samples);
+}
+
+static void describe_channel(plan *self)
+{
+    const config *settings = self->config;
+    size_t lags =
+        settings->receiver.detector == DETECTOR_FEEDBACK ? (size_t)settings->receiver.window : 0;
+    for (size_t lag = 0; lag < lags; lag++) {
+        double sum = 0;
+        double total = 0;
+        for (size_t relay = 0; relay < self->relays; relay++) {
+            const link_config *links[] = {&settings->rd[relay], &settings->sr[relay]};
+            double power = 1;
+            double correlation = 1;
+            for (size_t i = 0; i < (self->relayed ? 2 : 1); i++) {
+                double radians =
+                    2 * M_PI * link_doppler(self, links[i]) * (double)(lag * self->block_samples);
+                correlation *= (j0(radians) + links[i]->rician_k) / (1 + links[i]->rician_k);
+                power *= from_db(links[i]->gain_db);
+            }
+            sum += power * correlation;
+            total += power;
+        }
+        self->setup.correlation[lag] = sum / total;
+    }
+
+    self->snr_db = settings->channel.snr_db;
+    if (isnan(self->snr_db)) {
+        frame_size frame = self->frame;
+        double rate =
+            frame.coded_bits ? (double)frame.information_bits / (double)frame.coded_bits : 1;
+        size_t useful_samples =
+            self->chunk_blocks * self->setup.shape.slots * self->format.subcarriers;
+        self->snr_db = settings->channel.ebn0_db +
+                       10 * log10(rate * (double)self->chunk_bits / (double)useful_samples);
+    }
+}
+
+static const char *link_against_importance(const plan *self, const link_config *link)
+{
+    path_profile paths;
+    profile_paths(link, self->config->phy.sample_rate, &paths);
+    if (paths.count > 1)
+        return "a link has several paths";
+    if (link->fading == FADING_NONE || link->rician_k > 0)
+        return "a link's fading is not Rayleigh";
+    if (!fading_is_brief(link_doppler(self, link), (double)self->drop_samples))
+        return "a drop outlasts its fades";
+    return NULL;
+}
+
+/* NULL if importance sampling applies. */
+static const char *reason_against_importance(const plan *self)
+{
+    const config *settings = self->config;
+    array_config transmit = antennas_of(settings, true);
+    array_config receive = antennas_of(settings, false);
+    if (self->trial_drops > 1)
+        return "a code frame spans several drops";
+    if (antennas_correlated(&transmit, self->relays) ||
+        antennas_correlated(&receive, self->rd.frame.antennas))
+        return "the antennas are correlated";
+    const char *reason = NULL;
+    for (size_t relay = 0; !reason && relay < self->relays; relay++) {
+        reason = link_against_importance(self, &settings->rd[relay]);
+        if (!reason && self->relayed)
+            reason = link_against_importance(self, &settings->sr[relay]);
+    }
+    return reason;
+}
+
+plan *plan_create(arena *memory, const config *settings, failure *why)
+{
+    const phy_config *phy = &settings->phy;
+    size_t carriers = (size_t)(phy->carriers == AUTO ? phy->subcarriers : phy->carriers);
+    plan *self = NEW(memory, plan, 1);
+    *self = (plan){
+        .config = settings,
+        .scheme = scheme_find(phy->scheme),
+        .setup = {.config = settings, .carriers = carriers},
+        .format = {(size_t)phy->subcarriers, carriers, 0},
+        .relays = (size_t)phy->relays,
+        .relayed = phy->topology == TOPOLOGY_RELAY,
+    };
+    scheme_shape *shape = &self->setup.shape;
+    if (!check_combination(self, why) || !self->scheme->describe(settings, carriers, shape, why) ||
+        !frame_size_of(settings, &self->frame, why))
+        return NULL;
+
+    mapper groups = mapper_for(shape->order);
+    size_t labels = shape->parts * shape->codewords;
+    self->chunk_blocks = labels % groups.group_labels ? groups.group_labels : 1;
+    self->chunk_bits = self->chunk_blocks * labels / groups.group_labels * groups.group_bits;
+    if (!lay_out(self, why))
+        return NULL;
+    size_trials(self);
+    size_batches(self);
+    describe_channel(self);
+    self->weighted = settings->run.importance && !reason_against_importance(self);
+    return self;
+}
+
+bool plan_warning(const plan *self, size_t index, failure *warning)
+{
+    if (index == 0 && self->interference) {
+        failure_set(warning, "phy.cp",
+                    "warning: a prefix of %zu is too short, so symbols interfere and the error "
+                    "rate has a floor; %zu is safe",
+                    self->format.cp, self->safe_cp);
+        return true;
+    }
+    if (index == 1 && self->config->run.importance && !self->weighted) {
+        failure_set(
+            warning, "run.importance",
+            "warning: importance sampling does not help where %s, so such points run plainly",
+            reason_against_importance(self));
+        return true;
+    }
+    return false;
+}

@@ -1,0 +1,70 @@
+/* Everything that follows from a point's settings: the sizes of symbols, drops and trials, and the
+ * timing of both hops. Every node works out the same plan. */
+#pragma once
+
+#include "channel/radio_link.h"
+#include "fec/frame_code.h"
+#include "phy/ofdm.h"
+#include "phy/scheme.h"
+
+/* A hop delays its stream by advance + lag_blocks * block_samples. The FFT window so starts
+ * `advance` samples early. Where a short prefix leaves less room than the precursors need, whole
+ * blocks of lag keep the link causal and the symbols on their grid. */
+typedef struct {
+    size_t advance, lag_blocks;
+    link_frame frame;
+} hop_plan;
+
+typedef struct {
+    const config *config;
+    const scheme *scheme;
+    scheme_setup setup;
+    ofdm_format format;
+    size_t relays;
+    bool relayed; /* the relay topology */
+    size_t block_samples;
+    hop_plan sr, rd;
+    size_t streams; /* from a relay to the destination: antennas * phases */
+    size_t safe_cp;
+    bool interference; /* the prefix is too short */
+
+    /* A drop is lead blocks (reference, warm-up), counted blocks, and the lag of both hops. */
+    uint64_t lead_blocks, counted_blocks, drop_blocks, drop_samples;
+
+    /* A trial is the unit of the statistics: the fewest drops that hold a whole code frame. */
+    frame_size frame;
+    size_t chunk_blocks, chunk_bits; /* a chunk is the fewest blocks that carry whole bits */
+    uint64_t trial_drops, trial_bits, trial_codewords, trial_frames;
+    uint64_t max_trials;
+
+    size_t tile_blocks;  /* in one batch of FFTs */
+    size_t batch_blocks; /* in one message, at most */
+    double snr_db;
+    bool weighted; /* importance sampling is on, and applies */
+} plan;
+
+/* Fails on settings that do not go together, and blames a key. */
+plan *plan_create(arena *memory, const config *settings, failure *why);
+
+/* Says why the point may not do what the user expects, in `warning`. */
+bool plan_warning(const plan *self, size_t index, failure *warning);
+enum { PLAN_WARNINGS = 2 };
+
+/* Consecutive blocks of a run, which counts them from the first of drop 0. */
+typedef struct {
+    uint64_t first;
+    size_t count;
+} block_span;
+
+/* The blocks from `first` to the next multiple of `size`, or to `end`. Tiles and batches lie on
+ * such a grid, so a block meets the same arithmetic wherever a run starts. */
+static inline block_span span_to_grid(uint64_t first, uint64_t end, size_t size)
+{
+    return (block_span){first, MIN(size - first % size, end - first)};
+}
+
+static inline bool plan_counts_block(const plan *self, uint64_t block_in_drop)
+{
+    return block_in_drop >= self->lead_blocks &&
+           block_in_drop - self->lead_blocks < self->counted_blocks;
+}

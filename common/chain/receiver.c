@@ -1,0 +1,162 @@
+#include "chain/receiver.h"
+
+#include "chain/genie.h"
+#include "chain/payload.h"
+#include "channel/units.h"
+
+struct receiver {
+    const plan *plan;
+    round_listener listener;
+    timeline timeline;
+    importance *importance;
+    genie *genie;
+    ofdm *demodulators[2 * MAX_ANTENNAS];
+    reception reception;
+    void *detector;
+    payload *payload;
+    uint8_t *uncounted_labels;
+
+    uint64_t errors[METRICS];
+    double weight;
+    tally round;
+    uint64_t round_trials;
+};
+
+/* The powers that the detector expects, from second-order statistics and for relays on time. */
+static void expect_powers(receiver *self)
+{
+    const plan *layout = self->plan;
+    const config *settings = layout->config;
+    const power_budget *power = &self->timeline.power;
+    bool matched = settings->receiver.noise == NOISE_MATCHED;
+    double near = raised_cosine(settings->channel.rolloff, 0.5);
+    double half_stream = 1 - settings->channel.rolloff / 2; /* the sum of p(l + 1/2)^2 */
+    double signal_gain = 1;
+    double noise_gain = 1;
+    if (settings->receiver.sampling == SAMPLING_DOUBLE) {
+        signal_gain = 1 + half_stream + 2 * near;
+        noise_gain = matched ? 2 + 2 * near : 2;
+    } else if (settings->receiver.sampling == SAMPLING_FRACTIONAL) {
+        /* What the two branches share is counted twice in the sum of their metrics. */
+        signal_gain = 1 + half_stream;
+        noise_gain = matched ? signal_gain : 1;
+    }
+    double signal = 0;
+    double own_noise = from_db(settings->receiver.noise_db);
+    for (size_t relay = 0; relay < layout->relays; relay++) {
+        signal += power->route[relay];
+        own_noise +=
+            isnan(settings->rd[relay].noise_db) ? 0 : from_db(settings->rd[relay].noise_db);
+    }
+    self->reception.signal =
+        signal_gain * signal * (double)layout->format.subcarriers / (double)layout->format.carriers;
+    self->reception.noise = signal_gain * power->forwarded_noise + noise_gain * own_noise;
+}
+
+receiver *receiver_create(arena *memory, const plan *layout, round_listener listener)
+{
+    const scheme_shape *shape = &layout->setup.shape;
+    detector_kind detector = layout->config->receiver.detector;
+    receiver *self = NEW(memory, receiver, 1);
+    self->plan = layout;
+    self->listener = listener;
+    timeline_start(&self->timeline, layout);
+    self->importance = timeline_importance(&self->timeline, memory);
+    if (detector == DETECTOR_COHERENT || detector == DETECTOR_DECORRELATING)
+        self->genie = genie_create(memory, layout);
+    for (size_t branch = 0; branch < layout->setup.branches; branch++)
+        self->demodulators[branch] =
+            ofdm_create(memory, layout->format, layout->tile_blocks * shape->slots, false);
+    self->reception.cells =
+        grid_create(memory, layout->setup.branches * shape->slots, layout->format.carriers);
+    expect_powers(self);
+    self->detector = layout->scheme->create(memory, &layout->setup);
+    self->payload = payload_create(memory, layout);
+    self->uncounted_labels = NEW(memory, uint8_t, shape->parts * shape->codewords);
+    return self;
+}
+
+static void start_drop(receiver *self, uint64_t drop)
+{
+    const importance_draw *tilted =
+        self->importance ? importance_of_drop(self->importance, drop) : NULL;
+    self->weight = tilted ? tilted->weight : 1;
+    if (self->genie)
+        genie_start_drop(self->genie, drop, tilted);
+    if (drop % self->plan->trial_drops == 0)
+        payload_start_trial(self->payload, drop / self->plan->trial_drops);
+}
+
+static void end_trial(receiver *self, uint64_t trial)
+{
+    const plan *layout = self->plan;
+    if (self->round.trials == 0)
+        self->round_trials =
+            round_end(trial, layout->trial_drops * layout->drop_samples, layout->max_trials) -
+            trial;
+    tally_add_trial(&self->round, self->errors, self->weight);
+    memset(self->errors, 0, sizeof self->errors);
+    if (self->round.trials == self->round_trials) {
+        self->listener.round_done(self->listener.context, trial + 1 - self->round_trials,
+                                  &self->round);
+        self->round = (tally){0};
+    }
+}
+
+/* `block` is the block's place in the drop as the source sent it. */
+static void detect_block(receiver *self, size_t first_symbol, uint64_t block)
+{
+    const plan *layout = self->plan;
+    size_t slots = layout->setup.shape.slots;
+    for (size_t branch = 0; branch < layout->setup.branches; branch++)
+        for (size_t slot = 0; slot < slots; slot++)
+            ofdm_get_cells(self->demodulators[branch], first_symbol + slot,
+                           grid_from(self->reception.cells, branch * slots + slot));
+    if (self->genie)
+        self->reception.channel = genie_channel(self->genie, &self->timeline, block);
+    if (!plan_counts_block(layout, block)) {
+        layout->scheme->detect(self->detector, block, &self->reception, self->uncounted_labels,
+                               NULL);
+        return;
+    }
+    layout->scheme->detect(self->detector, block, &self->reception,
+                           payload_decisions(self->payload), payload_metrics(self->payload));
+    payload_check(self->payload, self->errors);
+}
+
+static void demodulate(receiver *self, size_t first_symbol, size_t symbols, stream_view heard)
+{
+    const plan *layout = self->plan;
+    size_t symbol_samples = layout->format.subcarriers + layout->format.cp;
+    size_t streams_in_branch = layout->streams / layout->setup.branches;
+    bool add_half_stream = layout->config->receiver.sampling == SAMPLING_DOUBLE;
+    for (size_t branch = 0; branch < layout->setup.branches; branch++) {
+        const cf32 *symbol = heard.samples + branch * streams_in_branch * heard.stride;
+        for (size_t s = 0; s < symbols; s++, symbol += symbol_samples)
+            ofdm_cut_window(layout->format, layout->rd.advance, symbol,
+                            add_half_stream ? symbol + heard.stride : NULL,
+                            ofdm_window(self->demodulators[branch], first_symbol + s));
+        ofdm_execute(self->demodulators[branch]);
+    }
+}
+
+void receiver_take(receiver *self, block_span tile, stream_view heard)
+{
+    const plan *layout = self->plan;
+    size_t slots = layout->setup.shape.slots;
+    size_t first_symbol = tile.first % layout->tile_blocks * slots;
+    size_t lag = layout->sr.lag_blocks + layout->rd.lag_blocks;
+    demodulate(self, first_symbol, tile.count * slots, heard);
+    for (size_t b = 0; b < tile.count; b++) {
+        uint64_t drop = (tile.first + b) / layout->drop_blocks;
+        uint64_t block = (tile.first + b) % layout->drop_blocks;
+        if (timeline_advance(&self->timeline, tile.first + b))
+            expect_powers(self);
+        if (block == 0)
+            start_drop(self, drop);
+        if (block >= lag)
+            detect_block(self, first_symbol + b * slots, block - lag);
+        if (block + 1 == layout->drop_blocks && (drop + 1) % layout->trial_drops == 0)
+            end_trial(self, drop / layout->trial_drops);
+    }
+}

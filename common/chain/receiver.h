@@ -1,0 +1,17 @@
+/* The destination's signal chain after its antennas: sampling, FFT, detector, decoder, counts. */
+#pragma once
+
+#include "chain/front_end.h"
+#include "chain/tally.h"
+
+typedef struct receiver receiver;
+
+typedef struct {
+    void *context;
+    void (*round_done)(void *context, uint64_t first_trial, const tally *round);
+} round_listener;
+
+receiver *receiver_create(arena *memory, const plan *layout, round_listener listener);
+
+/* Takes blocks of one tile. The first starts a round, and the others follow on. */
+void receiver_take(receiver *self, block_span tile, stream_view heard);

@@ -1,0 +1,28 @@
+/* Error counts over independent trials, with what their intervals need. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum { METRIC_BITS, METRIC_CODEWORDS, METRIC_FRAMES, METRICS } metric;
+
+typedef struct {
+    uint64_t errors, trials_hit;
+    double sum, squares, largest; /* of the trials' errors times their weights */
+} error_sums;
+
+typedef struct {
+    uint64_t trials;
+    error_sums of[METRICS];
+} tally;
+
+void tally_add_trial(tally *self, const uint64_t errors[METRICS], double weight);
+void tally_add(tally *self, const tally *more);
+
+/* Trials are reported, and the stop rule is tested, in rounds. This gives the end of the round
+ * that starts at trial `first`; it depends on nothing that could differ between two runs. */
+uint64_t round_end(uint64_t first, uint64_t trial_samples, uint64_t max_trials);
+
+json_t *tally_to_json(const tally *self);
+bool tally_from_json(json_t *from, tally *out);

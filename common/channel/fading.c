@@ -1,0 +1,221 @@
+#include "channel/fading.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "dsp/random.h"
+#include "dsp/samples.h"
+
+enum { MAX_OSCILLATORS = 32, SETS = 2 };
+
+/* Doppler phase between the starts of two sets. A fade this slow bends the autocorrelation by less
+ * than 0.01, and this fast it gives fresh weights about as often as the true process has them. */
+#define RADIANS_BETWEEN_SETS 160.0
+
+struct fading {
+    fading_model model;
+    const kernel_table *kernels;
+    size_t oscillators; /* in one set */
+    size_t width;       /* antennas * paths */
+    uint64_t hop;       /* samples between sets; 0 for a brief drop */
+    uint64_t drop, loaded[SETS];
+
+    random_key weight_keys[MAX_RELAYS], angle_key, sight_key;
+    uint64_t steps[SETS * MAX_OSCILLATORS];
+    cf32 *weights; /* a row for each oscillator */
+    float *amplitudes;
+    cf32 *independent, *mixed, *gains;
+    cf32 sight[MAX_ANTENNAS];
+    uint32_t turns[2 * SETS * MAX_OSCILLATORS];
+    cf32 phasors[SETS * MAX_OSCILLATORS];
+};
+
+/* n oscillators give the autocorrelation J0(x) - 2 J_2n(x) + ..., and J_2n(x) < (x/2)^2n / (2n)!.
+ * Returns more than MAX_OSCILLATORS if that many are too few. */
+static size_t oscillators_needed(double doppler, double duration)
+{
+    double half = M_PI * doppler * duration;
+    double bound = half * half / 2;
+    size_t count = 1;
+    while (half > 0 && count <= MAX_OSCILLATORS && (count < 2 || bound > 1e-9)) {
+        count++;
+        bound *= half * half / (double)(2 * count * (2 * count - 1));
+    }
+    return count;
+}
+
+bool fading_is_brief(double doppler, double duration)
+{
+    return oscillators_needed(doppler, duration) <= MAX_OSCILLATORS;
+}
+
+static void set_angles(fading *self, size_t slot, double offset)
+{
+    for (size_t m = 0; m < self->oscillators; m++) {
+        double angle = M_PI * ((double)m + offset) / (double)self->oscillators;
+        self->steps[slot * self->oscillators + m] = phase_from_turns(self->model.doppler * cos(angle));
+    }
+}
+
+fading *fading_create(arena *memory, const fading_model *model)
+{
+    fading *self = NEW(memory, fading, 1);
+    size_t paths = model->paths->count;
+    size_t needed = oscillators_needed(model->doppler, model->duration);
+    self->model = *model;
+    self->kernels = kernels();
+    self->oscillators = MIN(needed, MAX_OSCILLATORS);
+    self->width = model->antennas * paths;
+    if (needed > MAX_OSCILLATORS)
+        self->hop = (uint64_t)ceil(RADIANS_BETWEEN_SETS / (2 * M_PI * model->doppler));
+    set_angles(self, 0, 0.5);
+
+    for (size_t t = model->transmit_mixing ? 0 : model->transmitter; t <= model->transmitter; t++)
+        self->weight_keys[t] =
+            random_key_for(model->seed, RANDOM_FADING, model->link - model->transmitter + t);
+    /* Correlated antennas must share their oscillators. */
+    self->angle_key = random_key_for(model->seed, RANDOM_OSCILLATORS,
+                                     model->link - (model->transmit_mixing ? model->transmitter : 0));
+    self->sight_key = random_key_for(model->seed, RANDOM_LINE_OF_SIGHT, model->link);
+
+    size_t cells = self->oscillators * self->width;
+    self->weights = NEW(memory, cf32, SETS * cells);
+    self->independent = NEW(memory, cf32, cells);
+    self->mixed = NEW(memory, cf32, cells);
+    self->gains = NEW(memory, cf32, self->width);
+    self->amplitudes = NEW(memory, float, cells);
+    double share = model->gain / (model->rician_k + 1) / (double)self->oscillators;
+    for (size_t i = 0; i < cells; i++)
+        self->amplitudes[i] = (float)sqrt(share * model->paths->power[i % paths]);
+    for (size_t i = 0; i < self->width; i++)
+        self->gains[i].re = (float)sqrt(model->gain * model->paths->power[i % paths]);
+    return self;
+}
+
+static void draw_independent(fading *self, size_t transmitter, uint64_t set)
+{
+    random_stream seeds = random_start(self->weight_keys[transmitter], self->drop);
+    random_skip(&seeds, set * GAUSSIAN_SEED_WORDS);
+    gaussian_stream stream;
+    gaussian_start(&stream, seeds);
+    gaussian_take(&stream, self->independent, self->oscillators * self->width);
+}
+
+static void add_mixed(fading *self, double complex transmit_share)
+{
+    size_t antennas = self->model.antennas;
+    size_t paths = self->model.paths->count;
+    const double complex *mixing = self->model.receive_mixing;
+    for (size_t to = 0; to < antennas; to++) {
+        for (size_t from = mixing ? 0 : to; from <= to; from++) {
+            cf32 share = cf32_from(transmit_share * (mixing ? mixing[to * antennas + from] : 1));
+            for (size_t m = 0; m < self->oscillators; m++) {
+                const cf32 *in = self->independent + m * self->width + from * paths;
+                cf32 *out = self->mixed + m * self->width + to * paths;
+                for (size_t p = 0; p < paths; p++) {
+                    cf32 part = cf32_times(share, in[p]);
+                    out[p] = (cf32){out[p].re + part.re, out[p].im + part.im};
+                }
+            }
+        }
+    }
+}
+
+static void load_set(fading *self, uint64_t set)
+{
+    const fading_model *model = &self->model;
+    size_t cells = self->oscillators * self->width;
+    const cf32 *unit = self->independent;
+    if (model->transmit_mixing || model->receive_mixing) {
+        unit = memset(self->mixed, 0, cells * sizeof(cf32));
+        for (size_t t = model->transmit_mixing ? 0 : model->transmitter; t <= model->transmitter; t++) {
+            draw_independent(self, t, set);
+            add_mixed(self, model->transmit_mixing ? model->transmit_mixing[t] : 1);
+        }
+    } else {
+        draw_independent(self, model->transmitter, set);
+    }
+    cf32 *weights = self->weights + set % SETS * cells;
+    for (size_t i = 0; i < cells; i++)
+        weights[i] = (cf32){self->amplitudes[i] * unit[i].re, self->amplitudes[i] * unit[i].im};
+    self->loaded[set % SETS] = set;
+
+    /* A random offset makes the autocorrelation J0 at every lag, on average over the sets. */
+    if (self->hop) {
+        random_stream offsets = random_start(self->angle_key, self->drop);
+        random_skip(&offsets, set);
+        set_angles(self, set % SETS, random_uniform(&offsets));
+    }
+}
+
+void fading_start_drop(fading *self, uint64_t drop)
+{
+    const fading_model *model = &self->model;
+    if (model->kind == FADING_NONE)
+        return;
+    self->drop = drop;
+    self->loaded[1] = 0;
+    load_set(self, 0);
+    if (model->rician_k > 0) {
+        random_stream phases = random_start(self->sight_key, drop);
+        double amplitude = sqrt(model->gain * model->rician_k / (model->rician_k + 1));
+        for (size_t a = 0; a < model->antennas; a++)
+            self->sight[a] = cf32_from(amplitude * cexp(2 * M_PI * I * random_uniform(&phases)));
+    }
+}
+
+/* The squares of the two sets' shares add up to 1, and both are smooth where they vanish. */
+static void cross_fade(fading *self, uint64_t sample)
+{
+    double progress = sin(M_PI_2 * (double)(sample % self->hop) / (double)self->hop);
+    double angle = M_PI_2 * progress * progress;
+    size_t leaving = sample / self->hop % SETS;
+    for (size_t slot = 0; slot < SETS; slot++) {
+        float share = (float)(slot == leaving ? cos(angle) : sin(angle));
+        cf32 *phasors = self->phasors + slot * self->oscillators;
+        for (size_t m = 0; m < self->oscillators; m++)
+            phasors[m] = (cf32){share * phasors[m].re, share * phasors[m].im};
+    }
+}
+
+const cf32 *fading_at(fading *self, uint64_t sample)
+{
+    const fading_model *model = &self->model;
+    if (model->kind == FADING_NONE)
+        return self->gains;
+    size_t rows = self->oscillators;
+    if (self->hop) {
+        rows *= SETS;
+        for (uint64_t set = sample / self->hop, end = set + SETS; set < end; set++)
+            if (self->loaded[set % SETS] != set)
+                load_set(self, set);
+    }
+    for (size_t m = 0; m < rows; m++)
+        phasor_turns(self->steps[m] * sample, self->turns + 2 * m);
+    self->kernels->sine(self->turns, (float *)self->phasors, DIVIDE_UP(2 * rows, SINE_GROUP));
+    if (self->hop)
+        cross_fade(self, sample);
+    self->kernels->weigh(self->weights, (ptrdiff_t)self->width, self->phasors, rows, self->gains,
+                         self->width);
+    for (size_t a = 0; model->rician_k > 0 && a < model->antennas; a++) {
+        self->gains[a * model->paths->count].re += self->sight[a].re;
+        self->gains[a * model->paths->count].im += self->sight[a].im;
+    }
+    return self->gains;
+}
+
+void fading_pin(fading *self, uint64_t sample, const double *powers)
+{
+    /* Only the weights' component along the phasors shows in the gain, and the rest is
+     * independent of it. Replacing that component draws from the conditional distribution. */
+    const cf32 *gains = fading_at(self, sample);
+    for (size_t a = 0; a < self->width; a++) {
+        double complex now = cf32_widen(gains[a]);
+        double complex wanted = sqrt(powers[a] * self->model.gain) * cexp(I * carg(now));
+        double complex step = (wanted - now) / (double)self->oscillators;
+        for (size_t m = 0; m < self->oscillators; m++) {
+            cf32 *weight = &self->weights[m * self->width + a];
+            *weight = cf32_from(cf32_widen(*weight) + step * conj(cf32_widen(self->phasors[m])));
+        }
+    }
+}

@@ -1,0 +1,19 @@
+/* A receiver's noise on each of its antennas: white on the on-time stream and on the half-sample
+ * stream. Behind a matched filter the two are correlated as the pulse is. The on-time noise is
+ * the same with and without the other stream. */
+#pragma once
+
+#include "channel/radio_link.h"
+
+typedef struct noise noise;
+
+/* Takes antennas, phases and roll-off from `frame`. `receiver` names the random streams. */
+noise *noise_create(arena *memory, const config *settings, uint64_t receiver, double level_db,
+                    const link_frame *frame);
+
+void noise_start_drop(noise *self, uint64_t drop);
+
+/* Adds to the streams, which lie as link_apply leaves them. */
+void noise_add(noise *self, cf32 *streams, size_t stride, size_t count);
+
+double noise_measured_power(const noise *self);

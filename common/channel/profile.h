@@ -1,0 +1,16 @@
+/* Power delay profiles. */
+#pragma once
+
+#include "scenario/config.h"
+
+enum { MAX_PATH_DELAY = 4096 }; /* samples */
+
+typedef struct {
+    size_t count;
+    double delay[MAX_PATHS]; /* samples */
+    double power[MAX_PATHS]; /* they add up to 1 */
+    double longest;
+    bool between_samples;
+} path_profile;
+
+void profile_paths(const link_config *link, double sample_rate, path_profile *out);

@@ -1,0 +1,284 @@
+#include "channel/radio_link.h"
+
+#include <string.h>
+
+#include "channel/antennas.h"
+#include "channel/units.h"
+#include "dsp/random.h"
+#include "dsp/samples.h"
+
+enum { PIECE = 2048, MAX_PHASES = 2 };
+#define NO_SAMPLE UINT64_MAX
+
+/* The taps of all streams at one sample. */
+typedef struct {
+    uint64_t sample;
+    size_t first[MAX_PHASES], count[MAX_PHASES];
+    cf32 *taps; /* `span` for each stream */
+} knot;
+
+struct radio_link {
+    link_frame frame;
+    const link_config *own;
+    const kernel_table *kernels;
+    path_profile paths;
+    fading *fading;
+    random_key delay_key;
+    double delay, drawn_delay;
+    uint64_t half_sample_turn; /* of the frequency offset */
+
+    /* Each path's pulse, for each phase, at this fraction of a sample. */
+    double fraction;
+    size_t span, shape_first[MAX_PHASES], shape_count[MAX_PHASES];
+    cf32 *shapes;
+
+    /* Taps are computed every `step` samples. Between those knots they are held or ramped. */
+    size_t hold, step;
+    bool ramp;
+    knot now, next;
+    cf32 *ahead;
+
+    /* line[fill] is sample `position` of the drop; `cleared` zeros precede the drop. */
+    cf32 *line;
+    size_t history, capacity, fill, cleared;
+    uint64_t position;
+};
+
+size_t link_fading_hold(const config *settings, const link_frame *frame)
+{
+    fading_step step = settings->channel.fading_step;
+    return step == STEP_BLOCK    ? frame->block_samples
+           : step == STEP_SYMBOL ? frame->symbol_samples
+                                 : 1;
+}
+
+static const double complex *mixing_of(arena *memory, const config *settings, bool transmit,
+                                       size_t count)
+{
+    array_config array = antennas_of(settings, transmit);
+    if (!antennas_correlated(&array, count))
+        return NULL;
+    double complex *matrix = NEW(memory, double complex, count *count);
+    antennas_mixing(&array, count, matrix);
+    return matrix;
+}
+
+static void choose_step(radio_link *self, double doppler)
+{
+    double drift = fabs(self->own->skew_ppm) * 1e-6;
+    self->step = drift > 0 ? MIN(self->hold, self->frame.symbol_samples) : self->hold;
+    if (self->hold > 1)
+        return;
+    /* A ramp over 0.02 radians strays from its arc by -86 dB. */
+    double radians_per_sample = 2 * M_PI * doppler + M_PI * drift;
+    self->step = (size_t)fmax(1, fmin(PIECE, 0.02 / radians_per_sample));
+    self->ramp = self->step > 1 && radians_per_sample > 0;
+}
+
+radio_link *link_create(arena *memory, const config *settings, hop which, size_t relay,
+                        const link_frame *frame)
+{
+    radio_link *self = NEW(memory, radio_link, 1);
+    const link_config *own = which == HOP_SR ? &settings->sr[relay] : &settings->rd[relay];
+    self->frame = *frame;
+    self->own = own;
+    self->kernels = kernels();
+    profile_paths(own, settings->phy.sample_rate, &self->paths);
+    self->hold = link_fading_hold(settings, frame);
+
+    fading_model model = {
+        .seed = settings->run.seed,
+        .link = link_number(which, relay),
+        .paths = &self->paths,
+        .gain = from_db(own->gain_db),
+        .kind = own->fading,
+        .rician_k = own->fading == FADING_NONE ? 0 : own->rician_k,
+        .doppler = doppler_per_sample(&settings->phy, own, frame->block_samples),
+        .duration = (double)frame->drop_samples,
+        .antennas = frame->antennas,
+        .transmitter = relay,
+    };
+    if (which == HOP_RD) {
+        size_t relays = (size_t)settings->phy.relays;
+        const double complex *transmit = mixing_of(memory, settings, true, relays);
+        model.transmit_mixing = transmit ? transmit + relay * relays : NULL;
+        model.receive_mixing = mixing_of(memory, settings, false, frame->antennas);
+        self->delay = own->delay;
+        self->delay_key = random_key_for(model.seed, RANDOM_DELAY, model.link);
+        self->half_sample_turn = phase_from_turns(cfo_per_sample(&settings->phy, own) / 2);
+    }
+    self->fading = fading_create(memory, &model);
+    choose_step(self, model.doppler);
+
+    size_t streams = frame->antennas * frame->phases;
+    self->fraction = NAN;
+    self->span = (size_t)self->paths.longest + 2 * frame->pulse.lobes + 2;
+    self->shapes = NEW(memory, cf32, frame->phases * self->paths.count * self->span);
+    self->now.taps = NEW(memory, cf32, streams * self->span);
+    self->next.taps = NEW(memory, cf32, streams * self->span);
+    self->ahead = NEW(memory, cf32, PIECE);
+    self->history =
+        DIVIDE_UP(frame->latency + (size_t)frame->longest_delay + self->span + 2, 8) * 8;
+    self->capacity = 2 * self->history + PIECE;
+    self->line = NEW(memory, cf32, self->capacity);
+    return self;
+}
+
+void link_start_drop(radio_link *self, uint64_t drop, const double *powers)
+{
+    const link_config *own = self->own;
+    fading_start_drop(self->fading, drop);
+    if (powers)
+        fading_pin(self->fading, self->frame.drop_samples / 2, powers);
+    if (own->delay_span > 0 || own->delay_span_whole > 0) {
+        random_stream draws = random_start(self->delay_key, drop);
+        self->drawn_delay = floor(random_uniform(&draws) * (own->delay_span_whole + 1));
+        self->drawn_delay += random_uniform(&draws) * own->delay_span;
+    }
+    self->now.sample = self->next.sample = NO_SAMPLE;
+    self->fill = self->history;
+    self->cleared = 0;
+    self->position = 0;
+}
+
+void link_set_delay(radio_link *self, double delay)
+{
+    if (delay != self->delay)
+        self->now.sample = self->next.sample = NO_SAMPLE;
+    self->delay = delay;
+}
+
+static void shape_phase(radio_link *self, size_t phase)
+{
+    size_t lobes = self->frame.pulse.lobes;
+    size_t first = self->span;
+    size_t end = 0;
+    double taps[2 * MAX_LOBES + 1];
+    double taps_fraction = NAN;
+    for (size_t p = 0; p < self->paths.count; p++) {
+        double own = self->paths.delay[p];
+        double rest = own - floor(own) + self->fraction;
+        size_t whole = (size_t)own + (size_t)rest;
+        rest -= floor(rest);
+        bool known = rest == taps_fraction;
+        taps_fraction = rest;
+        cf32 *shape = self->shapes + (phase * self->paths.count + p) * self->span;
+        memset(shape, 0, self->span * sizeof *shape);
+        for (size_t l = 0; l <= 2 * lobes; l++) {
+            double t = (double)l - (double)lobes + 0.5 * (double)phase - rest;
+            taps[l] = known ? taps[l] : pulse_at(self->frame.pulse, t);
+            shape[whole + l].re = (float)taps[l];
+            first = taps[l] != 0 ? MIN(first, whole + l) : first;
+            end = taps[l] != 0 ? MAX(end, whole + l + 1) : end;
+        }
+    }
+    self->shape_first[phase] = end > first ? first : lobes;
+    self->shape_count[phase] = end > first ? end - first : 1;
+}
+
+static void compute_knot(radio_link *self, uint64_t sample, knot *out)
+{
+    const link_frame *frame = &self->frame;
+    double drift = self->own->skew_ppm * 1e-6 * (double)MIN(sample, frame->drop_samples);
+    double delay = self->delay + self->drawn_delay + drift;
+    double whole = floor(delay);
+    /* Whole samples added to a delay disturb the last bits of its fraction. */
+    double fraction = rint((delay - whole) * 0x1p30) * 0x1p-30;
+    if (fraction != self->fraction) {
+        self->fraction = fraction;
+        for (size_t phase = 0; phase < frame->phases; phase++)
+            shape_phase(self, phase);
+    }
+    const cf32 *gains =
+        fading_at(self->fading, self->step == self->hold ? sample : sample - sample % self->hold);
+    size_t paths = self->paths.count;
+    out->sample = sample;
+    for (size_t phase = 0; phase < frame->phases; phase++) {
+        size_t first = self->shape_first[phase];
+        out->first[phase] = (size_t)((double)(frame->latency + first) + whole) - frame->pulse.lobes;
+        out->count[phase] = self->shape_count[phase];
+        for (size_t a = 0; a < frame->antennas; a++)
+            self->kernels->weigh(self->shapes + phase * paths * self->span + first,
+                                 (ptrdiff_t)self->span, gains + a * paths, paths,
+                                 out->taps + (a * frame->phases + phase) * self->span,
+                                 out->count[phase]);
+    }
+}
+
+/* Returns how far the present sample lies past the knot `now`. */
+static size_t find_knots(radio_link *self)
+{
+    if (self->now.sample != NO_SAMPLE && self->position - self->now.sample < self->step)
+        return self->position - self->now.sample;
+    uint64_t sample = self->position - self->position % self->step;
+    if (self->next.sample == sample) {
+        knot spent = self->now;
+        self->now = self->next;
+        self->next = spent;
+    } else {
+        compute_knot(self, sample, &self->now);
+    }
+    if (self->ramp)
+        compute_knot(self, sample + self->step, &self->next);
+    return self->position - sample;
+}
+
+static void filter(radio_link *self, const knot *at, size_t stream, size_t phase, cf32 *out,
+                   size_t count)
+{
+    /* The line is cleared only as far back as taps reach, since it may be far longer than a drop.
+     */
+    size_t reach = at->first[phase] + at->count[phase] - 1;
+    if (reach > self->position + self->cleared) {
+        size_t missing = reach - self->position - self->cleared;
+        memset(self->line + self->fill - reach, 0, missing * sizeof(cf32));
+        self->cleared += missing;
+    }
+    self->kernels->weigh(self->line + self->fill - at->first[phase], -1,
+                         at->taps + stream * self->span, at->count[phase], out, count);
+}
+
+void link_apply(radio_link *self, const cf32 *in, size_t count, cf32 *out, size_t stride)
+{
+    size_t phases = self->frame.phases;
+    for (size_t done = 0; done < count;) {
+        size_t past_knot = find_knots(self);
+        size_t piece = MIN(MIN(count - done, PIECE), self->step - past_knot);
+        if (self->fill + piece > self->capacity) {
+            memmove(self->line, self->line + self->fill - self->history,
+                    self->history * sizeof(cf32));
+            self->fill = self->history;
+        }
+        memcpy(self->line + self->fill, in + done, piece * sizeof(cf32));
+        for (size_t stream = 0; stream < self->frame.antennas * phases; stream++) {
+            size_t phase = stream & (phases - 1);
+            cf32 *to = out + stream * stride + done;
+            filter(self, &self->now, stream, phase, to, piece);
+            if (self->ramp) {
+                filter(self, &self->next, stream, phase, self->ahead, piece);
+                samples_blend(to, self->ahead, past_knot, 1 / (float)self->step, piece);
+            }
+            uint64_t turn = self->half_sample_turn;
+            if (turn)
+                samples_rotate(to, (2 * self->position + phase) * turn, 2 * turn, piece);
+        }
+        self->fill += piece;
+        self->position += piece;
+        done += piece;
+    }
+}
+
+cf32 link_response(radio_link *self, uint64_t sample, impulse_response *streams)
+{
+    knot *at = &self->now;
+    compute_knot(self, self->hold > 1 ? sample - sample % self->step : sample, at);
+    for (size_t stream = 0; stream < self->frame.antennas * self->frame.phases; stream++) {
+        size_t phase = stream % self->frame.phases;
+        streams[stream] =
+            (impulse_response){at->taps + stream * self->span, at->first[phase], at->count[phase]};
+    }
+    cf32 phasor = {1, 0};
+    if (self->half_sample_turn)
+        samples_rotate(&phasor, 2 * sample * self->half_sample_turn, 0, 1);
+    return phasor;
+}

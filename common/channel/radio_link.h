@@ -1,0 +1,53 @@
+/* One link: fading multipath, delay, drift and frequency offset, as a linear convolution that runs
+ * on across blocks. It adds no noise. */
+#pragma once
+
+#include "channel/fading.h"
+#include "dsp/pulse.h"
+
+typedef enum { HOP_SR, HOP_RD } hop;
+
+/* What a link must know of the stream that it carries. */
+typedef struct {
+    size_t symbol_samples, block_samples;
+    uint64_t drop_samples;
+    size_t latency;      /* samples added to every delay, which make room for precursors */
+    double longest_delay; /* that the link will ever have, without its paths' own */
+    size_t antennas;
+    size_t phases; /* 2 adds a stream that is sampled half a sample later */
+    pulse pulse;
+} link_frame;
+
+typedef struct radio_link radio_link;
+
+/* Names the random streams of a link, or of the receiver at its end. */
+static inline uint64_t link_number(hop which, size_t relay)
+{
+    return (uint64_t)which << 32 | relay;
+}
+
+/* Samples for which the link's fading stands still. */
+size_t link_fading_hold(const config *settings, const link_frame *frame);
+
+radio_link *link_create(arena *memory, const config *settings, hop which, size_t relay,
+                        const link_frame *frame);
+
+/* Draws fresh fading and delay, and forgets the samples so far. `powers` is NULL, or pins the
+ * fading in the middle of the drop; see fading_pin. */
+void link_start_drop(radio_link *self, uint64_t drop, const double *powers);
+
+/* Replaces the scenario's delay, from the next sample on. */
+void link_set_delay(radio_link *self, double delay);
+
+/* Takes the drop's next samples. Stream antenna * phases + phase goes to out + stream * stride. */
+void link_apply(radio_link *self, const cf32 *in, size_t count, cf32 *out, size_t stride);
+
+/* An impulse response. taps[0] acts `first` samples late, the latency included. */
+typedef struct {
+    const cf32 *taps;
+    size_t first, count;
+} impulse_response;
+
+/* Fills one response for each stream at a sample of the drop, and returns the frequency offset's
+ * phasor there. It is for a link that carries no samples, or none until the next drop. */
+cf32 link_response(radio_link *self, uint64_t sample, impulse_response *streams);
