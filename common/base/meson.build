@@ -4,5 +4,7 @@ common_sources += files(
   'csv.c',
   'failure.c',
   'files.c',
+  'json.c',
+  'process.c',
   'text.c',
 )

@@ -1,2 +1,8 @@
 common_sources += files(
+  'endpoint.c',
+  'gatekeeper.c',
+  'keyring.c',
+  'message.c',
+  'sockets.c',
+  'wire.c',
 )

@@ -1,0 +1,41 @@
+/* ZeroMQ sockets with our limits and, given keys, CURVE. `keys` may be NULL throughout. */
+#pragma once
+
+#include <zmq.h>
+
+#include "net/endpoint.h"
+#include "net/keyring.h"
+
+void *context_open(void);
+void context_close(void *context);
+
+/* It never lingers, and its queues and frames are bounded. */
+void *socket_open(void *context, int type);
+
+/* A ROUTER that is not yet bound, so that it can be watched from its first connection. */
+void *listener_open(void *context, const keyring *keys);
+
+/* `bound` gets the endpoint with the port that was chosen. */
+bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback, endpoint *bound, failure *why);
+
+/* A DEALER for the node `server`, whose public key must be known. zmq_connect starts it. */
+void *dialer_open(void *context, const endpoint *where, const keyring *keys, int server);
+
+/* Reports handshakes and broken connections, which sending and receiving never show. */
+void *watcher_open(void *context, void *socket);
+void watcher_close(void *watcher, void *socket);
+
+typedef enum {
+    EVENT_NONE,
+    EVENT_CONNECTED,
+    EVENT_DISCONNECTED,
+    EVENT_KEY_UNKNOWN,    /* the server has no such public key */
+    EVENT_KEYS_ONE_SIDED, /* only one side uses keys */
+    EVENT_KEY_WRONG,      /* the client has a wrong public key for the server */
+    EVENT_HUNG_UP,        /* the other side left the handshake without a reason */
+} socket_event;
+
+socket_event watcher_next(void *watcher);
+
+/* zmq_poll until a time of clock_now. A signal ends the wait early. */
+void sockets_wait(zmq_pollitem_t *items, size_t count, double until);

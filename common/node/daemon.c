@@ -1,0 +1,318 @@
+#include "node/daemon.h"
+
+#include <math.h>
+#include <sodium.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "dsp/kernels.h"
+#include "net/gatekeeper.h"
+#include "net/sockets.h"
+
+enum { MESSAGES_BETWEEN_STEPS = 4 * MAX_RELAYS };
+#define SECONDS_BETWEEN_COMPLAINTS 1.0
+#define SECONDS_OF_RATE 0.25
+
+struct node_daemon {
+    arena *memory;
+    run_host host;
+    bool quiet;
+    void *listener, *watcher, *gatekeeper;
+    uint32_t instance; /* tells a restarted daemon from the old one */
+
+    /* The controller that holds this node, by a run number of its session. */
+    bool held;
+    uint64_t holder;
+    peer controller;
+    double held_until;
+
+    node_run *run;
+    bool fault_reported;
+    double run_ended_at;
+
+    uint64_t rejected[VERDICTS], refused_peers;
+    double complained_at;
+    double rate, rate_since;
+    uint64_t rate_block;
+};
+
+static void say(const node_daemon *self, const char *what, const char *detail)
+{
+    if (!self->quiet)
+        fprintf(stderr, "relaylab-%s: %s%s\n", self->host.role->name, what, detail);
+}
+
+/* For what a peer can repeat at will. */
+static void complain(node_daemon *self, const char *what, const char *detail)
+{
+    if (clock_now() < self->complained_at + SECONDS_BETWEEN_COMPLAINTS)
+        return;
+    self->complained_at = clock_now();
+    say(self, what, detail);
+}
+
+static void end_run(node_daemon *self)
+{
+    if (self->run)
+        self->run_ended_at = clock_now();
+    run_destroy(self->run);
+    self->run = NULL;
+}
+
+static void let_go(node_daemon *self, const char *reason)
+{
+    end_run(self);
+    self->held = false;
+    say(self, "idle: ", reason);
+}
+
+static json_t *describe(const node_daemon *self)
+{
+    const node_run *run = self->run;
+    bool running = run && !run->failed && run->next_block < run->end_block;
+    json_t *rejected = must_have(json_object());
+    for (verdict reason = ACCEPTED + 1; reason < VERDICTS; reason++)
+        json_object_set_new(rejected, verdict_name(reason), json_integer((json_int_t)self->rejected[reason]));
+    json_t *status = must_have(json_pack(
+        "{ss ss ss sI ss sf so sI}", "role", self->host.role->name, "version", RELAYLAB_VERSION, "cpu", kernels()->name,
+        "instance", (json_int_t)self->instance, "state", running ? "running" : self->held ? "held" : "idle",
+        "rate", running ? self->rate : 0.0, "rejected", rejected, "refused_peers", (json_int_t)self->refused_peers));
+    if (run)
+        run->role->describe(run->state, status);
+    if (run && run->failed)
+        json_object_set_new(status, "fault", json_pack("{so si}", "message", json_text(run->fault.message), "relay", run->blamed_relay));
+    return status;
+}
+
+static bool send_status(const node_daemon *self, const peer *to, uint64_t sequence)
+{
+    /* Only the holder learns the run's number, since that lets a peer into the run. */
+    bool holds = self->held && peer_equal(to, &self->controller);
+    wire_header header = {.type = WIRE_STATUS, .run = self->run && holds ? self->run->id : 0, .sequence = sequence};
+    return message_send_json(to, header, describe(self), NULL);
+}
+
+static void refuse(const peer *to, const wire_header *request, const char *reason, const char *explanation)
+{
+    wire_header header = {.type = WIRE_REFUSED, .run = request->run, .sequence = request->sequence};
+    message_send_json(to, header, json_pack("{ss so}", "reason", reason, "message", json_text(explanation)), NULL);
+}
+
+static verdict hold(node_daemon *self, message *in, const peer *from)
+{
+    json_t *body = message_json(in);
+    double timeout = json_number_value(json_object_get(body, "timeout"));
+    json_decref(body);
+    if (!(timeout >= 0.1 && timeout <= 3600) || in->header.run == 0)
+        return REJECTED_MALFORMED;
+    if (self->held && !wire_same_session(in->header.run, self->holder)) {
+        /* A holder that was killed has left no connection, so its successor need not wait. */
+        if (send_status(self, &self->controller, 0)) {
+            refuse(from, &in->header, "busy", "it is busy with another controller's run; wait for that to end, or use other daemons");
+            return ACCEPTED;
+        }
+        let_go(self, "the controller is gone");
+    }
+    if (!self->held) {
+        say(self, "held by a controller", "");
+        if (!wire_same_session(in->header.run, self->holder))
+            self->holder = in->header.run >> WIRE_RUN_BITS_IN_SESSION << WIRE_RUN_BITS_IN_SESSION;
+    }
+    self->held = true;
+    self->controller = *from;
+    self->host.timeout = timeout;
+    self->held_until = clock_now() + timeout;
+    send_status(self, from, in->header.sequence);
+    return ACCEPTED;
+}
+
+static verdict start(node_daemon *self, message *in, const peer *from)
+{
+    if (in->header.run <= self->holder)
+        return REJECTED_REPEATED;
+    end_run(self);
+    self->holder = in->header.run;
+    failure why;
+    self->run = run_start(&self->host, in, &why);
+    self->held_until = clock_now() + self->host.timeout;
+    if (!self->run) {
+        refuse(from, &in->header, "invalid", why.message);
+        return REJECTED_MALFORMED;
+    }
+    self->fault_reported = false;
+    self->rate_since = clock_now();
+    self->rate_block = self->run->next_block;
+    send_status(self, from, in->header.sequence);
+    return ACCEPTED;
+}
+
+static verdict obey(node_daemon *self, message *in, const peer *from)
+{
+    if (self->host.keys && node_by_name(message_sender(in)) != NODE_CONTROLLER) {
+        refuse(from, &in->header, "forbidden", "only the controller's key may start or stop a run");
+        return REJECTED_UNAUTHORISED;
+    }
+    if (in->header.type == WIRE_HOLD)
+        return hold(self, in, from);
+    if (!self->held || !wire_same_session(in->header.run, self->holder))
+        return REJECTED_STALE;
+    if (in->header.type == WIRE_START)
+        return start(self, in, from);
+    let_go(self, "the controller has finished");
+    return ACCEPTED;
+}
+
+static verdict dispatch(node_daemon *self, message *in, const peer *from, double now)
+{
+    switch (in->header.type) {
+    case WIRE_IQ:
+    case WIRE_LINK:
+        if (self->run && in->header.run == self->run->id)
+            return run_accept(self->run, in, from, now);
+        /* What was on its way when a run ended is nobody's fault. */
+        if (wire_same_session(in->header.run, self->holder) && in->header.run <= self->holder && now < self->run_ended_at + self->host.timeout)
+            return ACCEPTED;
+        return REJECTED_STALE;
+    case WIRE_ASK:
+        send_status(self, from, in->header.sequence);
+        return ACCEPTED;
+    case WIRE_HOLD:
+    case WIRE_START:
+    case WIRE_RELEASE:
+        return from->socket == self->listener ? obey(self, in, from) : REJECTED_UNAUTHORISED;
+    default:
+        return REJECTED_MALFORMED;
+    }
+}
+
+static void read_messages(node_daemon *self, void *socket)
+{
+    message in;
+    peer from;
+    verdict judged = ACCEPTED;
+    for (int i = 0; i < MESSAGES_BETWEEN_STEPS && message_receive(socket, socket == self->listener, &in, &from, &judged); i++) {
+        if (judged == ACCEPTED)
+            judged = dispatch(self, &in, &from, clock_now());
+        if (judged == REJECTED_VERSION && socket == self->listener)
+            refuse(&from, &in.header, "version", "it speaks another version of the protocol; install the same release on all nodes");
+        if (judged != ACCEPTED) {
+            self->rejected[judged]++;
+            complain(self, "rejected a message: ", verdict_name(judged));
+        }
+        message_close(&in);
+    }
+}
+
+static void read_events(node_daemon *self)
+{
+    for (socket_event event; (event = watcher_next(self->watcher)) != EVENT_NONE;) {
+        const char *reason = NULL;
+        if (event == EVENT_KEY_UNKNOWN)
+            reason = "its key is not among the public keys in this node's key folder";
+        else if (event == EVENT_KEYS_ONE_SIDED)
+            reason = self->host.keys ? "it has no key" : "it uses keys and this daemon was started without --keys";
+        else if (event == EVENT_KEY_WRONG)
+            reason = "it has a wrong public key for this node, or is no relaylab node";
+        else if (event == EVENT_HUNG_UP)
+            complain(self, "a peer left during the handshake; it may have a wrong key or none", "");
+        self->refused_peers += reason != NULL;
+        if (reason)
+            complain(self, "refused a peer: ", reason);
+    }
+}
+
+/* Returns when there is more to do, unless a message comes first. */
+static double work(node_daemon *self, double now)
+{
+    if (self->held && now > self->held_until)
+        let_go(self, "the controller has fallen silent");
+    double next = self->held ? self->held_until : INFINITY;
+    node_run *run = self->run;
+    if (!run)
+        return next;
+    next = fmin(next, run_step(run, now));
+    if (run->failed && !self->fault_reported) {
+        self->fault_reported = true;
+        send_status(self, &self->controller, 0);
+    }
+    if (now > self->rate_since + SECONDS_OF_RATE) {
+        self->rate = (double)((run->next_block - self->rate_block) * run->plan->block_samples) / (now - self->rate_since);
+        self->rate_since = now;
+        self->rate_block = run->next_block;
+    }
+    return next;
+}
+
+void daemon_serve(node_daemon *self, int stop_descriptor)
+{
+    enum { STOP, LISTENER, WATCHER, MOST = 6 };
+    for (double wake_at = INFINITY;; wake_at = work(self, clock_now())) {
+        zmq_pollitem_t items[MOST] = {
+            [STOP] = {NULL, stop_descriptor, ZMQ_POLLIN, 0},
+            [LISTENER] = {self->listener, 0, ZMQ_POLLIN, 0},
+            [WATCHER] = {self->watcher, 0, ZMQ_POLLIN, 0},
+        };
+        size_t count = WATCHER + 1;
+        if (self->gatekeeper)
+            items[count++] = (zmq_pollitem_t){self->gatekeeper, 0, ZMQ_POLLIN, 0};
+        size_t first_link = count;
+        for (size_t i = 0; self->run && self->host.role->kind == ROLE_RELAY && i < self->run->stream_count; i++)
+            items[count++] = (zmq_pollitem_t){self->run->streams[i].peer.socket, 0, ZMQ_POLLIN, 0};
+        sockets_wait(items, count, wake_at);
+
+        if (items[STOP].revents)
+            return;
+        if (items[WATCHER].revents)
+            read_events(self);
+        if (self->gatekeeper && items[WATCHER + 1].revents)
+            gatekeeper_answer(self->gatekeeper, self->host.keys);
+        for (size_t i = first_link; i < count; i++)
+            if (items[i].revents)
+                read_messages(self, items[i].socket);
+        /* Last, since an order may close the sockets above. */
+        if (items[LISTENER].revents)
+            read_messages(self, self->listener);
+    }
+}
+
+node_daemon *daemon_create(const daemon_settings *settings, failure *why)
+{
+    arena *memory = arena_create();
+    node_daemon *self = NEW(memory, node_daemon, 1);
+    *self = (node_daemon){
+        .memory = memory,
+        .host = {.role = settings->role, .context = settings->context, .keys = settings->keys, .controller = &self->controller},
+        .quiet = settings->quiet,
+        .gatekeeper = settings->keys ? gatekeeper_open(settings->context) : NULL,
+        .listener = listener_open(settings->context, settings->keys),
+        .instance = randombytes_random(),
+    };
+    self->watcher = watcher_open(settings->context, self->listener);
+    endpoint bound;
+    if (!listener_bind(self->listener, &settings->listen, settings->keys || settings->insecure, &bound, why)) {
+        daemon_destroy(self);
+        return NULL;
+    }
+    self->host.listening = bound;
+    return self;
+}
+
+const endpoint *daemon_endpoint(const node_daemon *self)
+{
+    return &self->host.listening;
+}
+
+void daemon_destroy(node_daemon *self)
+{
+    const endpoint *listening = &self->host.listening;
+    end_run(self);
+    watcher_close(self->watcher, self->listener);
+    zmq_close(self->listener);
+    if (self->gatekeeper)
+        zmq_close(self->gatekeeper);
+    if (listening->kind == ENDPOINT_IPC && listening->name[0] != '@')
+        unlink(listening->name);
+    arena_destroy(self->memory);
+}

@@ -1,0 +1,76 @@
+/* A node's part in one run: its order, its IQ links, and the role that works on them. */
+#pragma once
+
+#include "net/keyring.h"
+#include "node/order.h"
+#include "node/stream.h"
+
+typedef struct node_run node_run;
+
+typedef enum { ROLE_SOURCE, ROLE_RELAY, ROLE_DEST } role_kind;
+
+typedef struct {
+    role_kind kind;
+    const char *name;
+    const char *summary; /* for --help */
+    void *(*start)(node_run *run);
+
+    /* Works on at most one batch, and says whether it did. */
+    bool (*step)(void *state, double now);
+
+    /* Adds what the role has measured to a STATUS. */
+    void (*describe)(void *state, json_t *status);
+} node_role;
+
+/* A relay's two streams. The source and the destination have one for each relay that takes part,
+ * in index order. */
+enum { FROM_SOURCE, TO_DEST };
+
+struct node_run {
+    arena *memory;
+    const node_role *role;
+    void *state;
+    uint64_t id;
+    order order;
+    const plan *plan;
+    const peer *controller;
+
+    stream *streams;
+    size_t stream_count;
+    uint64_t first_block, next_block, end_block;
+    double wake_at; /* a role that waits for the clock sets this */
+
+    bool failed;
+    failure fault;
+    int blamed_relay; /* from 1, or 0 */
+};
+
+/* What a run needs from the daemon that hosts it. */
+typedef struct {
+    const node_role *role;
+    void *context;
+    const keyring *keys;
+    endpoint listening;
+    const peer *controller;
+    double timeout;
+} run_host;
+
+/* NULL if the START message is refused. */
+node_run *run_start(const run_host *host, message *start, failure *why);
+void run_destroy(node_run *self); /* takes NULL */
+
+/* Takes an IQ or LINK message of this run. */
+verdict run_accept(node_run *self, message *in, const peer *from, double now);
+
+/* Works and tends the streams. Returns when to call again, if no message comes before. */
+double run_step(node_run *self, double now);
+
+/* An IQ message for the stream's next blocks, with its samples still to be written. */
+void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams, message *out);
+
+/* The blocks in a message that has arrived. If they are not the next, or not `streams` wide, the
+ * run fails and the span is empty. */
+block_span run_check_samples(node_run *self, const stream *link, const message *in, size_t streams);
+
+/* The first fault stands, and no more work is done. `link` may be NULL. */
+void run_fail(node_run *self, const stream *link, const char *what);

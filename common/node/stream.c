@@ -1,0 +1,100 @@
+#include "node/stream.h"
+
+#include <math.h>
+
+#define WORDS_IN_A_TIMEOUT 5
+
+static void tell(stream *self)
+{
+    if (!self->sends)
+        self->credit = self->consumed + self->window;
+    wire_header header = {.type = WIRE_LINK,
+                          .run = self->run,
+                          .relay = (uint16_t)(self->relay + 1),
+                          .sequence = self->sends ? self->passed : 0,
+                          .credit = self->sends ? 0 : self->credit};
+    if (!message_send_json(&self->peer, header, NULL, NULL))
+        self->broken = "lost its connection to";
+}
+
+void stream_open(stream *self, double now)
+{
+    self->heard_at = self->told_at = now;
+    if (self->joined)
+        tell(self);
+}
+
+void stream_close(stream *self)
+{
+    for (; !self->sends && self->consumed < self->passed; self->consumed++)
+        message_close(&self->queue[self->consumed % MAX_CREDIT_WINDOW]);
+}
+
+static verdict accept_samples(stream *self, message *in)
+{
+    if (self->sends)
+        return REJECTED_MALFORMED;
+    if (in->header.sequence < self->passed)
+        return REJECTED_REPEATED;
+    if (in->header.sequence > self->passed)
+        self->broken = "missed samples from";
+    else if (self->passed == self->credit)
+        self->broken = "got samples beyond its credit from";
+    else
+        message_move(&self->queue[self->passed++ % MAX_CREDIT_WINDOW], in);
+    return ACCEPTED;
+}
+
+verdict stream_accept(stream *self, message *in, const peer *from, double now)
+{
+    if (!self->joined) {
+        self->peer = *from;
+        self->joined = true;
+        tell(self);
+    }
+    /* If this is the relay on a new connection, samples may be lost; its silence will show it. */
+    if (!peer_equal(from, &self->peer))
+        return REJECTED_REPEATED;
+    self->heard_at = now;
+    self->heard_any = true;
+    if (in->header.type == WIRE_IQ)
+        return accept_samples(self, in);
+    if (self->sends)
+        self->credit = MAX(self->credit, in->header.credit);
+    else if (in->header.sequence > self->passed)
+        self->broken = "missed samples from";
+    return ACCEPTED;
+}
+
+double stream_tend(stream *self, double now)
+{
+    double interval = self->timeout / WORDS_IN_A_TIMEOUT;
+    if (now >= self->told_at + interval) {
+        self->told_at = now;
+        if (self->joined)
+            tell(self);
+    }
+    if (now > self->heard_at + self->timeout && !self->broken)
+        self->broken = self->heard_any ? "no longer hears" : "got no connection with";
+    return fmin(self->told_at + interval, self->heard_at + self->timeout);
+}
+
+void stream_send(stream *self, message *out)
+{
+    self->passed++;
+    if (!message_send(out, &self->peer))
+        self->broken = "lost its connection to";
+}
+
+message *stream_peek(stream *self)
+{
+    return self->consumed < self->passed ? &self->queue[self->consumed % MAX_CREDIT_WINDOW] : NULL;
+}
+
+void stream_consume(stream *self)
+{
+    message_close(&self->queue[self->consumed++ % MAX_CREDIT_WINDOW]);
+    /* A grant wakes four threads, so it waits until half the window is free. */
+    if (self->consumed + self->window - self->credit >= DIVIDE_UP(self->window, 2))
+        tell(self);
+}

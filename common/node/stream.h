@@ -1,0 +1,55 @@
+/* One end of an IQ link between a relay and the source or the destination. Credits bound what is
+ * on its way, sequence numbers show a gap, and both ends speak often enough to notice silence. */
+#pragma once
+
+#include "base/failure.h"
+#include "net/message.h"
+
+enum { MAX_CREDIT_WINDOW = 8 };
+
+typedef struct {
+    /* Set by the owner. A relay knows its peer from the start; the other end learns it. */
+    peer peer;
+    bool joined;
+    bool sends;
+    uint64_t run;
+    size_t relay; /* from 0 */
+    size_t window; /* messages that the receiving end has room for */
+    double timeout;
+    const char *other_end; /* for messages */
+
+    uint64_t passed; /* IQ messages sent, or received */
+    uint64_t credit; /* the number up to which they may be sent */
+    uint64_t consumed;
+    double heard_at, told_at;
+    bool heard_any;
+    message queue[MAX_CREDIT_WINDOW];
+    const char *broken; /* why, or NULL */
+} stream;
+
+void stream_open(stream *self, double now);
+void stream_close(stream *self);
+
+/* Takes an IQ or LINK message of the stream's run. */
+verdict stream_accept(stream *self, message *in, const peer *from, double now);
+
+/* Speaks if it is time to, and breaks the stream if the other end has not. Returns when it wants
+ * to be called again. */
+double stream_tend(stream *self, double now);
+
+static inline bool stream_may_send(const stream *self)
+{
+    return self->joined && self->passed < self->credit;
+}
+
+/* The header of the next IQ message, to which the caller adds place and size. */
+static inline wire_header stream_next_header(const stream *self)
+{
+    return (wire_header){.type = WIRE_IQ, .run = self->run, .sequence = self->passed};
+}
+
+void stream_send(stream *self, message *out);
+
+/* The oldest message that has arrived, or NULL. It stays until stream_consume. */
+message *stream_peek(stream *self);
+void stream_consume(stream *self);

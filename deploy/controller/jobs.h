@@ -1,0 +1,18 @@
+/* Runs the unfinished points of a ledger on one or more sets of nodes, a thread for each, while
+ * the calling thread prints rows, shows progress and saves checkpoints. */
+#pragma once
+
+#include "net/keyring.h"
+#include "results/ledger.h"
+
+enum { MAX_JOBS = 1024 };
+
+typedef struct {
+    ledger *book;
+    size_t jobs;
+    const keyring *keys; /* or NULL */
+    const char *folder;  /* claimed, or NULL */
+} sweep_work;
+
+/* Returns the exit status, and a reason unless that is EXIT_DONE. */
+int jobs_run(const sweep_work *work, failure *why);

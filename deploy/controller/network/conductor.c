@@ -1,0 +1,260 @@
+#include "network/conductor.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "console.h"
+
+#define SECONDS_BEFORE_RETRY 0.05
+
+/* The source and the destination start first, so that they expect the relays. */
+typedef enum { WAITING, STARTING_ENDS, RUNNING } phase;
+
+typedef struct {
+    crew *crew;
+    const assignment *work;
+    int end; /* of the point's nodes */
+    order order;
+    phase phase;
+    uint64_t start_request[MAX_NODES]; /* 0 before the node is told to start */
+    double retry_at, started_at, counted_at;
+
+    /* Faults between nodes that all answer us, and since when they have kept the run from going. */
+    failure fault;
+    int blamed_relay;
+    double trouble_since;
+    bool cut_off[MAX_RELAYS];
+} conductor;
+
+static bool takes_part(const conductor *self, int node)
+{
+    return node < NODE_FIRST_RELAY || !self->order.absent[node - NODE_FIRST_RELAY];
+}
+
+static size_t absent_relays(const conductor *self)
+{
+    size_t count = 0;
+    for (size_t relay = 0; relay < self->work->plan->relays; relay++)
+        count += self->order.absent[relay];
+    return count;
+}
+
+static void start_over(conductor *self)
+{
+    if (self->phase != WAITING)
+        self->retry_at = clock_now() + SECONDS_BEFORE_RETRY;
+    self->phase = WAITING;
+}
+
+static void note_fault(conductor *self, int node, const char *what, int blamed_relay)
+{
+    failure_set(&self->fault, "", "%s %s", self->crew->members[node].contact.title, what);
+    if (isnan(self->trouble_since)) {
+        self->trouble_since = clock_now();
+        console_warn("%s; running the unfinished drops again", self->fault.message);
+    }
+    self->blamed_relay = blamed_relay;
+    start_over(self);
+}
+
+static void take_message(void *context, int node, const wire_header *header, json_t *body)
+{
+    conductor *self = context;
+    const plan *layout = self->work->plan;
+    if (node != NODE_DEST || header->type != WIRE_COUNTS || header->run != self->crew->run || self->phase != RUNNING)
+        return;
+    tally round;
+    uint64_t first = self->order.first_trial;
+    if (header->sequence != first || !tally_from_json(body, &round) ||
+        first + round.trials != round_end(first, layout->trial_drops * layout->drop_samples, layout->max_trials)) {
+        note_fault(self, node, "sent counts out of order", 0);
+        return;
+    }
+    double now = clock_now();
+    self->work->take_round(self->work->context, &round, absent_relays(self) > 0, now - self->counted_at);
+    self->order.first_trial += round.trials;
+    self->counted_at = now;
+    self->trouble_since = NAN;
+}
+
+static void start_nodes(conductor *self, int first, int end)
+{
+    for (int node = first; node < end; node++) {
+        if (!takes_part(self, node))
+            continue;
+        contact *line = &self->crew->members[node].contact;
+        self->order.relay = (size_t)MAX(node - NODE_FIRST_RELAY, 0);
+        /* The hold may have lapsed while this process was stopped. */
+        if (clock_now() > self->crew->members[node].held_at + self->crew->settings.timeout / 2)
+            crew_hold(self->crew, node);
+        contact_send(line, WIRE_START, self->crew->run, order_to_json(&self->order, self->work->settings), self->work->plan->config->phy.ldpc_alist);
+        self->start_request[node] = line->asked;
+    }
+}
+
+static bool has_answered_start(const conductor *self, int node)
+{
+    return self->start_request[node] && self->crew->members[node].contact.answered >= self->start_request[node];
+}
+
+static void check_status(conductor *self, int node)
+{
+    const contact *line = &self->crew->members[node].contact;
+    json_t *fault = json_object_get(line->status, "fault");
+    json_int_t reported = json_integer_value(json_object_get(line->status, "reported_trials"));
+    if (line->status_run != self->crew->run) {
+        note_fault(self, node, "has lost the run", 0);
+    } else if (fault) {
+        const char *what = json_string_value(json_object_get(fault, "message"));
+        note_fault(self, node, what ? what : "has a fault", (int)json_integer_value(json_object_get(fault, "relay")));
+    } else if (node == NODE_DEST && (uint64_t)reported > self->order.first_trial) {
+        note_fault(self, node, "sent counts that were lost", 0);
+    }
+}
+
+/* Fails unless the run may go on without this node. */
+static bool go_without(conductor *self, int node, failure *why)
+{
+    if (node < NODE_FIRST_RELAY || node >= self->end || self->crew->settings.lost_relay != LOST_RELAY_SILENCE ||
+        absent_relays(self) + 1 == self->work->plan->relays)
+        return false;
+    console_warn("%s; going on with %s silent, so the results are degraded", why->message, node_name_of(node).text);
+    self->order.absent[node - NODE_FIRST_RELAY] = true;
+    self->trouble_since = NAN;
+    start_over(self);
+    return true;
+}
+
+/* Returns through `complete` whether all who take part are there. */
+static bool call_roll(conductor *self, bool *complete, failure *why)
+{
+    *complete = true;
+    for (int node = NODE_SOURCE; node < self->end; node++) {
+        bool present = self->crew->members[node].present;
+        if (!takes_part(self, node) && present && !self->cut_off[node - NODE_FIRST_RELAY]) {
+            self->order.absent[node - NODE_FIRST_RELAY] = false;
+            start_over(self);
+        }
+        if (!takes_part(self, node) || present)
+            continue;
+        *complete = false;
+        self->trouble_since = NAN;
+        start_over(self);
+        if (crew_gives_up_on(self->crew, node, why) && !go_without(self, node, why))
+            return false;
+    }
+    return true;
+}
+
+static bool check_trouble(conductor *self, double now, failure *why)
+{
+    const nodes_config *settings = &self->crew->settings;
+    /* A long drop gives no counts for a while, but a broken link shows within a timeout. */
+    if (self->phase == RUNNING && now > self->started_at + 3 * settings->timeout)
+        self->trouble_since = NAN;
+    /* It is tested only after a fault, so that the last try gets its time. */
+    if (self->phase != WAITING || !(now > self->trouble_since + fmax(settings->wait, 2 * SECONDS_BEFORE_RETRY)))
+        return true;
+    failure_set(why, "", "%s, and trying for %.0f s has not helped%s", self->fault.message, now - self->trouble_since,
+                self->blamed_relay && !self->crew->launcher ? "; every relay must reach nodes.source and nodes.dest at those very addresses, with the testbed's keys" : "");
+    if (self->blamed_relay < 1 || self->blamed_relay > MAX_RELAYS || !go_without(self, NODE_FIRST_RELAY + self->blamed_relay - 1, why))
+        return false;
+    self->cut_off[self->blamed_relay - 1] = true;
+    return true;
+}
+
+static bool advance(conductor *self, failure *why)
+{
+    bool complete = false;
+    if (!call_roll(self, &complete, why))
+        return false;
+    for (int node = NODE_SOURCE; node < self->end && self->phase != WAITING; node++)
+        if (has_answered_start(self, node))
+            check_status(self, node);
+    double now = clock_now();
+    if (!check_trouble(self, now, why))
+        return false;
+
+    if (self->phase == WAITING && complete && now >= self->retry_at) {
+        self->crew->run++;
+        memset(self->start_request, 0, sizeof self->start_request);
+        start_nodes(self, NODE_SOURCE, NODE_FIRST_RELAY);
+        self->phase = STARTING_ENDS;
+    } else if (self->phase == STARTING_ENDS && has_answered_start(self, NODE_SOURCE) && has_answered_start(self, NODE_DEST)) {
+        start_nodes(self, NODE_FIRST_RELAY, self->end);
+        self->phase = RUNNING;
+        self->started_at = self->counted_at = now;
+    }
+    return true;
+}
+
+bool conduct(crew *nodes, const assignment *work, failure *why)
+{
+    conductor self = {
+        .crew = nodes,
+        .work = work,
+        .end = NODE_FIRST_RELAY + (int)work->plan->relays,
+        .order = {.plan = work->plan,
+                  .first_trial = work->first_trial,
+                  .source = nodes->members[NODE_SOURCE].contact.where,
+                  .dest = nodes->members[NODE_DEST].contact.where},
+        .trouble_since = NAN,
+    };
+    while (work->wanted(work->context))
+        if (!advance(&self, why) || !crew_attend(nodes, (crew_listener){&self, take_message}, why))
+            return false;
+    return true;
+}
+
+static void ignore_message(void *context, int node, const wire_header *header, json_t *body)
+{
+    (void)context, (void)node, (void)header, (void)body;
+}
+
+/* Null unless the node has measured it in the last run. */
+static json_t *measurement(const crew *nodes, int node, const char *name)
+{
+    const contact *line = &nodes->members[node].contact;
+    json_t *value = json_object_get(json_object_get(line->status, "measured"), name);
+    return json_is_number(value) && line->status_run == nodes->run ? value : json_null();
+}
+
+static void refresh_statuses(crew *nodes, int end)
+{
+    uint64_t asked[MAX_NODES] = {0};
+    for (int node = NODE_SOURCE; node < end; node++) {
+        if (nodes->members[node].present)
+            crew_hold(nodes, node);
+        asked[node] = nodes->members[node].contact.asked;
+    }
+    failure left_for_the_next_point;
+    double deadline = clock_now() + nodes->settings.timeout;
+    for (int node = NODE_SOURCE; node < end; node++)
+        while (nodes->members[node].present && nodes->members[node].contact.answered < asked[node])
+            if (clock_now() > deadline || !crew_attend(nodes, (crew_listener){NULL, ignore_message}, &left_for_the_next_point))
+                return;
+}
+
+json_t *conduct_measurements(crew *nodes, const plan *layout)
+{
+    refresh_statuses(nodes, NODE_FIRST_RELAY + (int)layout->relays);
+    json_t *links = must_have(json_object());
+    for (int relay = 0; relay < (int)layout->relays; relay++) {
+        int node = NODE_FIRST_RELAY + relay;
+        char name[16];
+        snprintf(name, sizeof name, "sr%d", relay + 1);
+        if (layout->relayed)
+            json_object_set_new(links, name, json_pack("{sO sO}", "signal_power", measurement(nodes, node, "sr_signal_power"), "noise_power", measurement(nodes, node, "sr_noise_power")));
+        double noise = json_number_value(measurement(nodes, NODE_DEST, "noise_power")) + json_number_value(measurement(nodes, node, "rd_noise_power"));
+        snprintf(name, sizeof name, "rd%d", relay + 1);
+        json_object_set_new(links, name, json_pack("{sO so}", "signal_power", measurement(nodes, node, "rd_signal_power"), "noise_power", json_measure(noise)));
+    }
+    json_t *measured = must_have(json_pack("{so}", "links", links));
+    if (layout->config->run.realtime) {
+        json_object_set(measured, "worst_lateness", measurement(nodes, NODE_SOURCE, "worst_lateness"));
+        json_object_set(measured, "mean_lateness", measurement(nodes, NODE_SOURCE, "mean_lateness"));
+    }
+    return measured;
+}

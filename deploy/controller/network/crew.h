@@ -1,0 +1,44 @@
+/* One set of nodes: starts or finds them, holds them, and keeps track of who is there. */
+#pragma once
+
+#include "network/contact.h"
+#include "network/launcher.h"
+
+typedef struct {
+    contact contact;
+    bool present; /* it answers */
+    bool ever_present, dead;
+    bool missed;     /* the user has been told that it is away */
+    double away_since, held_at;
+} crew_member;
+
+typedef struct {
+    nodes_config settings;
+    launcher *launcher; /* NULL for daemons that already run */
+    int end;            /* of the members */
+    crew_member members[MAX_NODES];
+    uint64_t run; /* the latest number given out */
+    double checked_at;
+} crew;
+
+/* The nodes are released, or stopped, when `memory` goes. */
+crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys, failure *why);
+
+/* Takes a message other than STATUS or REFUSED. */
+typedef struct {
+    void *context;
+    void (*take)(void *context, int node, const wire_header *header, json_t *body);
+} crew_listener;
+
+/* Waits for news, for a tenth of a second at most, and takes it in. Fails if a node refuses us or
+ * is not the node that it should be. */
+bool crew_attend(crew *self, crew_listener listener, failure *why);
+
+/* Renews the hold on a node, which answers with its status. */
+void crew_hold(crew *self, int node);
+
+/* Says, in `why`, that a node has been away for longer than nodes.wait allows, or is dead. */
+bool crew_gives_up_on(crew *self, int node, failure *why);
+
+/* Name, place, version and CPU level, as a new reference. */
+json_t *crew_describe(const crew *self, int node);

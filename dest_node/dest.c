@@ -1,0 +1,87 @@
+/* The destination: once every relay has delivered a batch, hears it, detects it and counts. */
+#include "dest.h"
+
+#include <math.h>
+
+#include "base/json.h"
+#include "chain/receiver.h"
+#include "dsp/samples.h"
+
+typedef struct {
+    node_run *run;
+    front_end *front_end;
+    receiver *receiver;
+    uint64_t reported_trials;
+} dest;
+
+/* A report that is lost leaves a gap, which the controller sees in the next one or in a STATUS. */
+static void report_round(void *state, uint64_t first_trial, const tally *round)
+{
+    dest *self = state;
+    wire_header header = {.type = WIRE_COUNTS, .run = self->run->id, .sequence = first_trial};
+    message_send_json(self->run->controller, header, tally_to_json(round), NULL);
+    self->reported_trials = first_trial + round->trials;
+}
+
+static void *start(node_run *run)
+{
+    dest *self = NEW(run->memory, dest, 1);
+    *self = (dest){run, front_end_create(run->memory, run->plan),
+                   receiver_create(run->memory, run->plan, (round_listener){self, report_round}), run->order.first_trial};
+    return self;
+}
+
+/* The blocks that all relays have delivered, or none. */
+static block_span gather(node_run *run, stream_view *relays)
+{
+    for (size_t i = 0; i < run->stream_count; i++)
+        if (!stream_peek(&run->streams[i]))
+            return (block_span){0};
+    block_span span = {0};
+    for (size_t i = 0; i < run->stream_count && !run->failed; i++) {
+        message *in = stream_peek(&run->streams[i]);
+        span = run_check_samples(run, &run->streams[i], in, run->plan->streams);
+        relays[i] = (stream_view){message_body(in), in->header.samples};
+        if (relays[i].stride != relays[0].stride)
+            run_fail(run, &run->streams[i], "got a batch of another size from");
+    }
+    return run->failed ? (block_span){0} : span;
+}
+
+static bool step(void *state, double now)
+{
+    (void)now;
+    dest *self = state;
+    node_run *run = self->run;
+    const plan *layout = run->plan;
+    stream_view relays[MAX_RELAYS];
+    block_span span = gather(run, relays);
+    if (span.count == 0)
+        return false;
+
+    for (uint64_t end = span.first + span.count; run->next_block < end;) {
+        block_span tile = span_to_grid(run->next_block, end, layout->tile_blocks);
+        stream_view heard = front_end_hear(self->front_end, tile, relays, run->stream_count);
+        /* A relay from elsewhere could send NaN, which would pass for bit errors. */
+        if (isnan(samples_energy(heard.samples, layout->streams * heard.stride))) {
+            run_fail(run, NULL, "got samples that are not numbers");
+            return false;
+        }
+        receiver_take(self->receiver, tile, heard);
+        for (size_t i = 0; i < run->stream_count; i++)
+            relays[i].samples += tile.count * layout->block_samples;
+        run->next_block += tile.count;
+    }
+    for (size_t i = 0; i < run->stream_count; i++)
+        stream_consume(&run->streams[i]);
+    return true;
+}
+
+static void describe(void *state, json_t *status)
+{
+    const dest *self = state;
+    json_object_set_new(status, "reported_trials", json_integer((json_int_t)self->reported_trials));
+    json_object_set_new(status, "measured", json_pack("{so}", "noise_power", json_measure(front_end_noise_power(self->front_end))));
+}
+
+const node_role dest_role = {ROLE_DEST, "dest", "The destination of a relaylab network: it sums the relays' signals, detects and counts errors.", start, step, describe};

@@ -1,0 +1,5 @@
+#pragma once
+
+#include "node/run.h"
+
+extern const node_role relay_role;

@@ -1,0 +1,79 @@
+/* The source: sends a batch to every relay whenever all of them have room for it. */
+#include "source.h"
+
+#include <math.h>
+
+#include "chain/transmitter.h"
+
+typedef struct {
+    node_run *run;
+    transmitter *transmitter;
+
+    /* With run.realtime, a batch is due when a radio would have sent its last sample. */
+    double started_at;
+    double worst_lateness, summed_lateness, batches;
+} source;
+
+static void *start(node_run *run)
+{
+    source *self = NEW(run->memory, source, 1);
+    *self = (source){.run = run, .transmitter = transmitter_create(run->memory, run->plan), .started_at = NAN};
+    return self;
+}
+
+static bool is_due(source *self, block_span span, double now)
+{
+    node_run *run = self->run;
+    if (isnan(self->started_at))
+        self->started_at = now;
+    uint64_t samples = (span.first + span.count - run->first_block) * run->plan->block_samples;
+    double due_at = self->started_at + (double)samples / run->plan->config->phy.sample_rate;
+    if (now < due_at) {
+        run->wake_at = due_at;
+        return false;
+    }
+    self->worst_lateness = fmax(self->worst_lateness, now - due_at);
+    self->summed_lateness += now - due_at;
+    self->batches++;
+    return true;
+}
+
+static bool step(void *state, double now)
+{
+    source *self = state;
+    node_run *run = self->run;
+    for (size_t i = 0; i < run->stream_count; i++)
+        if (!stream_may_send(&run->streams[i]))
+            return false;
+    block_span span = span_to_grid(run->next_block, run->end_block, run->plan->batch_blocks);
+    if (run->plan->config->run.realtime && !is_due(self, span, now))
+        return false;
+
+    size_t count = transmitter_streams(run->plan);
+    message batches[MAX_RELAYS];
+    cf32 *samples[MAX_RELAYS];
+    for (size_t i = 0; i < count; i++) {
+        run_create_samples(run, &run->streams[0], span, 1, &batches[i]);
+        samples[i] = message_body(&batches[i]);
+    }
+    transmitter_send(self->transmitter, span, samples);
+    for (size_t i = 0; i < run->stream_count; i++) {
+        message copy;
+        message_copy(&copy, &batches[count == 1 ? 0 : run->streams[i].relay]);
+        stream_send(&run->streams[i], &copy);
+    }
+    for (size_t i = 0; i < count; i++)
+        message_close(&batches[i]);
+    run->next_block += span.count;
+    return true;
+}
+
+static void describe(void *state, json_t *status)
+{
+    const source *self = state;
+    if (self->batches > 0)
+        json_object_set_new(status, "measured", json_pack("{sf sf}", "worst_lateness", self->worst_lateness,
+                                                          "mean_lateness", self->summed_lateness / self->batches));
+}
+
+const node_role source_role = {ROLE_SOURCE, "source", "The source of a relaylab network: it sends coded, modulated blocks to the relays.", start, step, describe};
