@@ -35,4 +35,22 @@ libraries = [
 ]
 
 subdir('common')
+
+# The programs are built side by side, as they are installed: relaylab looks for the daemons
+# beside itself. It also links their roles, to run them as threads.
+programs = []
+roles = []
+foreach name : ['source', 'relay', 'dest']
+  folder = name + '_node'
+  role = declare_dependency(include_directories: folder,
+    link_with: static_library(name, folder / name + '.c', dependencies: common))
+  roles += role
+  programs += executable('relaylab-' + name, folder / 'main.c',
+    dependencies: [role, common], install: true)
+endforeach
+
+subdir('deploy')
+programs += executable('relaylab', 'deploy/controller/main.c',
+  dependencies: controller, install: true)
+
 subdir('tests')

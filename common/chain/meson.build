@@ -2,6 +2,7 @@ common_sources += files(
   'forwarder.c',
   'front_end.c',
   'genie.c',
+  'mean_snr.c',
   'payload.c',
   'plan.c',
   'reach.c',

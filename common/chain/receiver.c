@@ -42,15 +42,17 @@ static void expect_powers(receiver *self)
         noise_gain = matched ? signal_gain : 1;
     }
     double signal = 0;
+    double forwarded_noise = 0;
     double own_noise = from_db(settings->receiver.noise_db);
     for (size_t relay = 0; relay < layout->relays; relay++) {
         signal += power->route[relay];
+        forwarded_noise += power->forwarded_noise[relay];
         own_noise +=
             isnan(settings->rd[relay].noise_db) ? 0 : from_db(settings->rd[relay].noise_db);
     }
     self->reception.signal =
         signal_gain * signal * (double)layout->format.subcarriers / (double)layout->format.carriers;
-    self->reception.noise = signal_gain * power->forwarded_noise + noise_gain * own_noise;
+    self->reception.noise = signal_gain * forwarded_noise + noise_gain * own_noise;
 }
 
 receiver *receiver_create(arena *memory, const plan *layout, round_listener listener)

@@ -10,7 +10,6 @@ static void share_power(timeline *self)
     double total = from_db(self->snr_db);
     power_budget *power = &self->power;
     power->source = layout->relayed ? total / 2 : total;
-    power->forwarded_noise = 0;
     double each = power->source / (double)layout->relays;
     for (size_t relay = 0; relay < layout->relays; relay++) {
         const link_config *sr = &layout->config->sr[relay];
@@ -20,7 +19,7 @@ static void share_power(timeline *self)
         double gain = each / (signal + noise);
         power->relay_gain[relay] = (float)sqrt(gain);
         power->route[relay] = gain * signal * second_hop;
-        power->forwarded_noise += gain * noise * second_hop;
+        power->forwarded_noise[relay] = gain * noise * second_hop;
     }
 }
 

@@ -7,7 +7,7 @@ typedef struct {
     double source; /* transmit power; in the antennas topology, of all antennas */
     float relay_gain[MAX_RELAYS];
     double route[MAX_RELAYS]; /* mean power that arrives through each relay; 0 if it is silent */
-    double forwarded_noise;   /* mean power of the relays' noise at the destination */
+    double forwarded_noise[MAX_RELAYS]; /* the same for the noise that it hears */
 } power_budget;
 
 typedef struct {

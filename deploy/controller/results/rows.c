@@ -39,14 +39,19 @@ static void add_metric(const ledger *book, size_t point, metric which, text *out
     text_add(out, "%.7g,%.7g,%.7g,", found.rate, found.low, found.high);
 }
 
+void rows_csv_axes(const sweep *points, size_t point, text *out)
+{
+    for (size_t axis = 0; axis < scenario_axes(points->scenario); axis++) {
+        csv_add_cell(out, scenario_axis_value(points->scenario, point, axis));
+        text_add(out, ",");
+    }
+}
+
 void rows_csv(const ledger *book, size_t point, text *out)
 {
     const point_result *result = &book->results[point];
     const point_facts *facts = &book->sweep->points[point];
-    for (size_t axis = 0; axis < scenario_axes(book->sweep->scenario); axis++) {
-        csv_add_cell(out, scenario_axis_value(book->sweep->scenario, point, axis));
-        text_add(out, ",");
-    }
+    rows_csv_axes(book->sweep, point, out);
     uint64_t drops = result->counts.trials * facts->trial_drops;
     add_metric(book, point, METRIC_BITS, out);
     add_metric(book, point, METRIC_CODEWORDS, out);

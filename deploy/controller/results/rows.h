@@ -1,4 +1,4 @@
-/* Results as CSV, or as a table for a terminal. Each function adds one line. */
+/* Results as CSV, or as a table for a terminal. */
 #pragma once
 
 #include "base/text.h"
@@ -7,7 +7,10 @@
 void rows_csv_header(const ledger *book, text *out);
 void rows_csv(const ledger *book, size_t point, text *out);
 
-/* Prints rows to standard output in sweep order, in the form that suits it. */
+/* The cells that start a row, each with its comma. */
+void rows_csv_axes(const sweep *points, size_t point, text *out);
+
+/* Gives rows for standard output in sweep order, in the form that suits it. */
 typedef struct {
     const ledger *book;
     bool as_table, started;

@@ -1,0 +1,35 @@
+#include <stdio.h>
+
+#include "commands/command.h"
+
+static int check(arguments *given, failure *why)
+{
+    const sweep *points = argument_sweep(given, why);
+    const plan *first = points ? sweep_plan(points, 0, given->memory, why) : NULL;
+    if (!first)
+        return EXIT_BAD_INPUT;
+    if (argument(given, "resolved")) {
+        fputs(scenario_resolved(points->scenario, given->memory), stdout);
+        return EXIT_DONE;
+    }
+    printf("%s: valid, %zu point%s", given->operand_count ? given->operands[0] : "the scenario", points->count, points->count == 1 ? "" : "s");
+    for (size_t axis = 0; axis < scenario_axes(points->scenario); axis++)
+        printf("%s%s", axis ? ", " : " over ", scenario_axis_name(points->scenario, axis));
+    printf("\nfirst point: %zu relay%s, SNR %.4g dB, prefix %zu, blocks of %zu samples, drops of %llu blocks with %llu counted\n",
+           first->relays, first->relays == 1 ? "" : "s", first->snr_db, first->format.cp, first->block_samples,
+           (unsigned long long)first->drop_blocks, (unsigned long long)first->counted_blocks);
+    return EXIT_DONE;
+}
+
+const command check_command = {
+    "check",
+    "[SCENARIO.ini]",
+    "Check every point of a scenario without running it",
+    "Examples:\n"
+    "  relaylab check sweep.ini\n"
+    "  relaylab check sweep.ini --set phy.relays=4 --resolved\n",
+    1,
+    {OPTION_SET, {"resolved", NULL, "print the scenario with every key written out"}},
+    check,
+    NULL,
+};

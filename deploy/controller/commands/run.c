@@ -1,0 +1,93 @@
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "commands/command.h"
+#include "console.h"
+#include "jobs.h"
+#include "network/addresses.h"
+#include "report/report.h"
+#include "results/folder.h"
+
+static bool read_shard(const char *written, shard *part, failure *why)
+{
+    *part = (shard){1, 1};
+    if (!written)
+        return true;
+    char *end = NULL;
+    long index = strtol(written, &end, 10);
+    long count = *end == '/' ? strtol(end + 1, &end, 10) : 0;
+    if (*end || index < 1 || index > count || count > MAX_POINTS)
+        return FAIL(why, "--shard %s: write I/N, where I counts from 1 to N and N is at most %d, such as 2/8", written, MAX_POINTS);
+    *part = (shard){(size_t)index, (size_t)count};
+    return true;
+}
+
+static bool load_keys(arena *memory, const sweep *points, const keyring **keys, failure *why)
+{
+    const nodes_config *nodes = &points->first->nodes;
+    if (!nodes->keys)
+        return true;
+    *keys = keyring_load(memory, nodes->keys, NODE_CONTROLLER, 0, why);
+    for (int node = NODE_SOURCE; *keys && node < NODE_FIRST_RELAY + (int)points->most_relays; node++)
+        if (!keyring_require(*keys, node, why) || (!addresses_given(nodes) && !keyring_load(memory, nodes->keys, node, 0, why)))
+            return false;
+    return *keys != NULL;
+}
+
+static bool prepare(const arguments *given, sweep_work *work, failure *why)
+{
+    shard part;
+    if (!argument_number(given, "jobs", 1, MAX_JOBS, &work->jobs, why) || !read_shard(argument(given, "shard"), &part, why))
+        return false;
+    const sweep *points = argument_sweep(given, why);
+    if (!points)
+        return false;
+    if (work->jobs > 1 && addresses_given(&points->first->nodes))
+        return FAIL(why, "--jobs %zu: the daemons under [nodes] are one set; drop --jobs, or give each set a --shard of its own", work->jobs);
+    work->book = ledger_create(given->memory, points, part);
+    return load_keys(given->memory, points, &work->keys, why);
+}
+
+static int run(arguments *given, failure *why)
+{
+    sweep_work work = {.jobs = 1, .folder = argument(given, "out")};
+    if (!prepare(given, &work, why))
+        return EXIT_BAD_INPUT;
+    int status = work.folder ? folder_claim(given->memory, work.folder, work.book, why) : EXIT_DONE;
+    if (status != EXIT_DONE)
+        return status;
+    size_t finished = ledger_finished(work.book);
+    if (finished)
+        console_note("%zu of %zu points are in %s already", finished, ledger_size(work.book), work.folder);
+
+    status = jobs_run(&work, why);
+    /* A shard's figures would have holes; merge draws the whole. */
+    bool draws = status == EXIT_DONE && work.folder && work.book->shard.count == 1 && !argument(given, "no-report");
+    if (draws && !report_folder(work.folder, argument(given, "quiet") != NULL, why))
+        return EXIT_FAILED;
+    return status;
+}
+
+const command run_command = {
+    "run",
+    "[SCENARIO.ini]",
+    "Run a scenario, and print the error rates of each point",
+    "Standard output is a table on a terminal and CSV otherwise. The daemons are started here,\n"
+    "unless the scenario names some that already run (nodes.source, nodes.relayN, nodes.dest).\n\n"
+    "Examples:\n"
+    "  relaylab run --set channel.snr_db=0:5:30\n"
+    "  relaylab run --set channel.delay=0:0.25:1 --set receiver.sampling=single,fractional\n"
+    "  relaylab run sweep.ini --out results --jobs 4\n",
+    1,
+    {
+        OPTION_SET,
+        {"out", "DIR", "keep results, checkpoints and figures there; the same command resumes"},
+        {"jobs", "N", "run N points at a time, each on its own set of nodes"},
+        {"shard", "I/N", "run every Nth point, from the Ith; see relaylab merge"},
+        {"no-report", NULL, "draw no figures for --out"},
+        OPTION_KEYS,
+        OPTION_QUIET,
+    },
+    run,
+    NULL,
+};

@@ -1,0 +1,57 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "base/process.h"
+#include "commands/command.h"
+#include "report/report.h"
+
+extern const command run_command, check_command, defaults_command, merge_command, snr_command, status_command, keygen_command;
+
+static const command report = {.name = "report", .summary = "Draw the figures and the page of a result folder", .main = report_command};
+
+static const command *const COMMANDS[] = {
+    &run_command, &check_command, &defaults_command, &report, &merge_command, &snr_command, &status_command, &keygen_command,
+};
+
+static void print_help(FILE *to)
+{
+    fputs("Usage: relaylab COMMAND [ARGUMENT]...\n"
+          "Emulate a relay network at the level of IQ samples, across processes and hosts.\n\n"
+          "Commands:\n", to);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
+        fprintf(to, "  %-9s  %s\n", COMMANDS[i]->name, COMMANDS[i]->summary);
+    fputs("\nOptions:\n"
+          "  --help     print this text; each command has one too\n"
+          "  --version  print the version\n\n"
+          "Exit status: 0 done, 1 the run failed, 2 bad usage or input, 130 interrupted.\n\n"
+          "Examples:\n"
+          "  relaylab run --set channel.snr_db=0:5:30\n"
+          "  relaylab defaults > sweep.ini\n"
+          "  relaylab run sweep.ini --out results\n", to);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_help(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0) {
+        print_help(stdout);
+        return process_finish(EXIT_DONE);
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("relaylab %s\n", RELAYLAB_VERSION);
+        return process_finish(EXIT_DONE);
+    }
+    failure why;
+    if (!process_start(&why)) {
+        fprintf(stderr, "%s\n", why.message);
+        return EXIT_BAD_INPUT;
+    }
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
+        if (strcmp(argv[1], COMMANDS[i]->name) == 0)
+            return process_finish(command_run(COMMANDS[i], argc - 1, argv + 1));
+    fprintf(stderr, "relaylab: \"%s\" is no command; see relaylab --help\n", argv[1]);
+    return EXIT_BAD_INPUT;
+}

@@ -1,0 +1,3 @@
+subdir('controller')
+
+install_subdir('scenarios', install_dir: get_option('datadir') / 'relaylab')
