@@ -27,7 +27,8 @@ static void *start(node_run *run)
 {
     dest *self = NEW(run->memory, dest, 1);
     *self = (dest){run, front_end_create(run->memory, run->plan),
-                   receiver_create(run->memory, run->plan, (round_listener){self, report_round}), run->order.first_trial};
+                   receiver_create(run->memory, run->plan, (round_listener){self, report_round}),
+                   run->order.first_trial};
     return self;
 }
 
@@ -81,7 +82,15 @@ static void describe(void *state, json_t *status)
 {
     const dest *self = state;
     json_object_set_new(status, "reported_trials", json_integer((json_int_t)self->reported_trials));
-    json_object_set_new(status, "measured", json_pack("{so}", "noise_power", json_measure(front_end_noise_power(self->front_end))));
+    json_object_set_new(
+        status, "measured",
+        json_pack("{so}", "noise_power", json_measure(front_end_noise_power(self->front_end))));
 }
 
-const node_role dest_role = {ROLE_DEST, "dest", "The destination of a relaylab network: it sums the relays' signals, detects and counts errors.", start, step, describe};
+const node_role dest_role = {ROLE_DEST,
+                             "dest",
+                             "The destination of a relaylab network: it sums the relays' signals, "
+                             "detects and counts errors.",
+                             start,
+                             step,
+                             describe};

@@ -1,5 +1,5 @@
-#include "node/daemon_main.h"
 #include "dest.h"
+#include "node/daemon_main.h"
 
 int main(int argc, char **argv)
 {

@@ -42,9 +42,17 @@ static bool step(void *state, double now)
 static void describe(void *state, json_t *status)
 {
     measured_powers powers = forwarder_powers(((relay *)state)->forwarder);
-    json_object_set_new(status, "measured",
-                        json_pack("{so so so so}", "sr_signal_power", json_measure(powers.sr_signal), "sr_noise_power", json_measure(powers.sr_noise),
-                                  "rd_signal_power", json_measure(powers.rd_signal), "rd_noise_power", json_measure(powers.rd_noise)));
+    json_object_set_new(
+        status, "measured",
+        json_pack("{so so so so}", "sr_signal_power", json_measure(powers.sr_signal),
+                  "sr_noise_power", json_measure(powers.sr_noise), "rd_signal_power",
+                  json_measure(powers.rd_signal), "rd_noise_power", json_measure(powers.rd_noise)));
 }
 
-const node_role relay_role = {ROLE_RELAY, "relay", "A relay of a relaylab network: it computes its two links, and forwards what it hears.", start, step, describe};
+const node_role relay_role = {
+    ROLE_RELAY,
+    "relay",
+    "A relay of a relaylab network: it computes its two links, and forwards what it hears.",
+    start,
+    step,
+    describe};

@@ -17,7 +17,8 @@ typedef struct {
 static void *start(node_run *run)
 {
     source *self = NEW(run->memory, source, 1);
-    *self = (source){.run = run, .transmitter = transmitter_create(run->memory, run->plan), .started_at = NAN};
+    *self = (source){
+        .run = run, .transmitter = transmitter_create(run->memory, run->plan), .started_at = NAN};
     return self;
 }
 
@@ -51,7 +52,7 @@ static bool step(void *state, double now)
 
     size_t count = transmitter_streams(run->plan);
     message batches[MAX_RELAYS];
-    cf32 *samples[MAX_RELAYS];
+    cf32 *samples[MAX_RELAYS] = {0};
     for (size_t i = 0; i < count; i++) {
         run_create_samples(run, &run->streams[0], span, 1, &batches[i]);
         samples[i] = message_body(&batches[i]);
@@ -72,8 +73,15 @@ static void describe(void *state, json_t *status)
 {
     const source *self = state;
     if (self->batches > 0)
-        json_object_set_new(status, "measured", json_pack("{sf sf}", "worst_lateness", self->worst_lateness,
-                                                          "mean_lateness", self->summed_lateness / self->batches));
+        json_object_set_new(status, "measured",
+                            json_pack("{sf sf}", "worst_lateness", self->worst_lateness,
+                                      "mean_lateness", self->summed_lateness / self->batches));
 }
 
-const node_role source_role = {ROLE_SOURCE, "source", "The source of a relaylab network: it sends coded, modulated blocks to the relays.", start, step, describe};
+const node_role source_role = {
+    ROLE_SOURCE,
+    "source",
+    "The source of a relaylab network: it sends coded, modulated blocks to the relays.",
+    start,
+    step,
+    describe};

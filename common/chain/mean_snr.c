@@ -32,10 +32,13 @@ static double snr_of(sampling kind, covariance signal, covariance noise)
     if (kind == SAMPLING_SINGLE)
         return signal.on_time / noise.on_time;
     if (kind == SAMPLING_DOUBLE)
-        return (signal.on_time + signal.half + 2 * creal(signal.cross)) / (noise.on_time + noise.half + 2 * creal(noise.cross));
-    /* The detector adds the branches' metrics, so signal and noise meet through the trace of their product. */
+        return (signal.on_time + signal.half + 2 * creal(signal.cross)) /
+               (noise.on_time + noise.half + 2 * creal(noise.cross));
+    /* The detector adds the branches' metrics, so signal and noise meet through the trace of their
+     * product. */
     double total = signal.on_time + signal.half;
-    double overlap = signal.on_time * noise.on_time + signal.half * noise.half + 2 * creal(signal.cross * conj(noise.cross));
+    double overlap = signal.on_time * noise.on_time + signal.half * noise.half +
+                     2 * creal(signal.cross * conj(noise.cross));
     return total > 0 ? total * total / overlap : 0;
 }
 

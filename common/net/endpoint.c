@@ -17,7 +17,8 @@ static bool is_wildcard(const char *host)
     return strcmp(host, "*") == 0 || strcmp(host, "0.0.0.0") == 0 || strcmp(host, "::") == 0;
 }
 
-static bool parse_tcp(const char *written, const char *rest, bool listening, endpoint *out, failure *why)
+static bool parse_tcp(const char *written, const char *rest, bool listening, endpoint *out,
+                      failure *why)
 {
     const char *colon = strrchr(rest, ':');
     if (!colon || colon == rest || strchr(colon, ']') || strstr(rest, "//"))
@@ -25,12 +26,15 @@ static bool parse_tcp(const char *written, const char *rest, bool listening, end
     bool bracketed = rest[0] == '[' && colon[-1] == ']';
     size_t length = (size_t)(colon - rest) - (bracketed ? 2 : 0);
     const char *host = rest + bracketed;
-    size_t plain = strspn(host, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_*:%");
+    size_t plain =
+        strspn(host, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_*:%");
     if (length == 0 || length >= sizeof out->name || plain < length)
         return FAIL(why, "\"%s\" has no valid host; write a name or an address", written);
     snprintf(out->name, length + 1, "%s", host);
     if (!bracketed && strchr(out->name, ':'))
-        return FAIL(why, "\"%s\" is ambiguous; put an IPv6 address in brackets, as in tcp://[::1]:7000", written);
+        return FAIL(why,
+                    "\"%s\" is ambiguous; put an IPv6 address in brackets, as in tcp://[::1]:7000",
+                    written);
 
     const char *port = colon + 1;
     bool digits = port[0] && strspn(port, "0123456789") == strlen(port) && strlen(port) <= 5;
@@ -38,8 +42,11 @@ static bool parse_tcp(const char *written, const char *rest, bool listening, end
     if (out->port < (listening ? 0 : 1) || out->port > 65535)
         return FAIL(why, "\"%s\" has no valid port; write a number from 1 to 65535", written);
     if (!listening && is_wildcard(out->name))
-        return FAIL(why, "\"%s\" is an address to listen on; name the host on which the daemon runs", written);
-    snprintf(out->text, sizeof out->text, "tcp://%s%s%s:%d", bracketed ? "[" : "", out->name, bracketed ? "]" : "", out->port);
+        return FAIL(why,
+                    "\"%s\" is an address to listen on; name the host on which the daemon runs",
+                    written);
+    snprintf(out->text, sizeof out->text, "tcp://%s%s%s:%d", bracketed ? "[" : "", out->name,
+             bracketed ? "]" : "", out->port);
     return true;
 }
 
@@ -49,7 +56,8 @@ bool endpoint_parse(const char *written, bool listening, endpoint *out, failure 
     const char *ipc = after(written, "ipc://");
     const char *path = ipc ? ipc : after(written, "inproc://");
     if (!path)
-        return parse_tcp(written, after(written, "tcp://") ? after(written, "tcp://") : written, listening, out, why);
+        return parse_tcp(written, after(written, "tcp://") ? after(written, "tcp://") : written,
+                         listening, out, why);
     size_t longest = sizeof((struct sockaddr_un *)NULL)->sun_path - 1;
     if (!*path || strlen(path) > longest)
         return FAIL(why, "\"%s\" needs a path of 1 to %zu bytes", written, longest);
@@ -83,7 +91,8 @@ static void add_if_local(const struct addrinfo *address, local_addresses *out)
     if (probe >= 0)
         close(probe);
     char numeric[64];
-    if (!local || getnameinfo(address->ai_addr, address->ai_addrlen, numeric, sizeof numeric, NULL, 0, NI_NUMERICHOST) != 0)
+    if (!local || getnameinfo(address->ai_addr, address->ai_addrlen, numeric, sizeof numeric, NULL,
+                              0, NI_NUMERICHOST) != 0)
         return;
     char *host = out->host[out->count];
     snprintf(host, sizeof out->host[0], address->ai_family == AF_INET6 ? "[%s]" : "%s", numeric);
@@ -104,13 +113,16 @@ bool endpoint_local_addresses(const endpoint *self, local_addresses *out, failur
     struct addrinfo *found = NULL;
     int error = resolve(self->name, &found);
     if (error)
-        return FAIL(why, "cannot listen on %s: %s; name this host, or write tcp://*:%d", self->text, gai_strerror(error), self->port);
-    for (const struct addrinfo *each = found; each && out->count < MAX_ADDRESSES; each = each->ai_next)
+        return FAIL(why, "cannot listen on %s: %s; name this host, or write tcp://*:%d", self->text,
+                    gai_strerror(error), self->port);
+    for (const struct addrinfo *each = found; each && out->count < MAX_ADDRESSES;
+         each = each->ai_next)
         add_if_local(each, out);
     freeaddrinfo(found);
     if (out->count == 0)
         return FAIL(why,
-                    "cannot listen on %s: %s is not an address of this host. A daemon listens on its own address, such as tcp://*:%d; "
+                    "cannot listen on %s: %s is not an address of this host. A daemon listens on "
+                    "its own address, such as tcp://*:%d; "
                     "the other nodes' addresses belong in the controller's scenario, under [nodes]",
                     self->text, self->name, self->port);
     return true;

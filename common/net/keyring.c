@@ -55,7 +55,8 @@ bool keyring_has_secret(const char *folder, int node)
     return is_there(folder, node, "secret");
 }
 
-static bool read_key(arena *memory, const char *folder, int node, const char *kind, unsigned char *key, failure *why)
+static bool read_key(arena *memory, const char *folder, int node, const char *kind,
+                     unsigned char *key, failure *why)
 {
     key_path path = path_of(folder, node, kind);
     size_t size = 0;
@@ -66,11 +67,17 @@ static bool read_key(arena *memory, const char *folder, int node, const char *ki
     char format[8];
     char z85[Z85_LENGTH + 2];
     const char *start = strstr(content, "relaylab");
-    bool shaped = start && sscanf(start, "relaylab %7s key %7s %41s", found_kind, format, z85) == 3 && strcmp(found_kind, kind) == 0;
+    bool shaped = start &&
+                  sscanf(start, "relaylab %7s key %7s %41s", found_kind, format, z85) == 3 &&
+                  strcmp(found_kind, kind) == 0;
     if (shaped && strcmp(format, "1") != 0)
-        return FAIL(why, "%s: its format is %s and this relaylab reads %d; upgrade relaylab", path.text, format, KEY_FORMAT);
+        return FAIL(why, "%s: its format is %s and this relaylab reads %d; upgrade relaylab",
+                    path.text, format, KEY_FORMAT);
     if (!shaped || strlen(z85) != Z85_LENGTH || !zmq_z85_decode(key, z85))
-        return FAIL(why, "%s: this is no relaylab %s key; copy it again from the folder that relaylab keygen made", path.text, kind);
+        return FAIL(why,
+                    "%s: this is no relaylab %s key; copy it again from the folder that relaylab "
+                    "keygen made",
+                    path.text, kind);
     sodium_memzero(content, size);
     return true;
 }
@@ -81,11 +88,14 @@ static bool choose_own(keyring *self, int first_choice, failure *why)
         if (!keyring_has_secret(self->folder, node))
             continue;
         if (self->own >= 0)
-            return FAIL(why, "%s holds the secrets of both %s and %s; keep only this node's, or choose with --name", self->folder,
-                        node_name_of(self->own).text, node_name_of(node).text);
+            return FAIL(why,
+                        "%s holds the secrets of both %s and %s; keep only this node's, or choose "
+                        "with --name",
+                        self->folder, node_name_of(self->own).text, node_name_of(node).text);
         self->own = node;
     }
-    return self->own >= 0 || FAIL(why, "%s holds no secret for this node; copy its NAME.secret there", self->folder);
+    return self->own >= 0 ||
+           FAIL(why, "%s holds no secret for this node; copy its NAME.secret there", self->folder);
 }
 
 keyring *keyring_load(arena *memory, const char *folder, int own, int first_choice, failure *why)
@@ -94,21 +104,25 @@ keyring *keyring_load(arena *memory, const char *folder, int own, int first_choi
     *self = (keyring){.folder = folder, .own = own};
     struct stat about;
     if (stat(folder, &about) != 0 || access(folder, X_OK) != 0) {
-        failure_set(why, "", "%s: cannot open the key folder: %s; relaylab keygen makes one", folder, strerror(errno));
+        failure_set(why, "", "%s: cannot open the key folder: %s; relaylab keygen makes one",
+                    folder, strerror(errno));
         return NULL;
     }
-    if ((own < 0 && !choose_own(self, first_choice, why)) || !read_key(memory, folder, self->own, "secret", self->secret, why))
+    if ((own < 0 && !choose_own(self, first_choice, why)) ||
+        !read_key(memory, folder, self->own, "secret", self->secret, why))
         return NULL;
     key_path secret = path_of(folder, self->own, "secret");
     if (stat(secret.text, &about) == 0 && (about.st_mode & S_IRWXO)) {
-        failure_set(why, "", "%s: every user can open this secret; run chmod 600 on it", secret.text);
+        failure_set(why, "", "%s: every user can open this secret; run chmod 600 on it",
+                    secret.text);
         return NULL;
     }
     for (int node = 0; node < MAX_NODES; node++) {
         self->known[node] = node == self->own || is_there(folder, node, "public");
         if (node == self->own)
-            crypto_scalarmult_base(self->public[node], self->secret);
-        else if (self->known[node] && !read_key(memory, folder, node, "public", self->public[node], why))
+            crypto_scalarmult_base(self->public[node], self -> secret);
+        else if (self->known[node] &&
+                 !read_key(memory, folder, node, "public", self->public[node], why))
             return NULL;
     }
     return self;
@@ -116,18 +130,23 @@ keyring *keyring_load(arena *memory, const char *folder, int own, int first_choi
 
 bool keyring_require(const keyring *self, int node, failure *why)
 {
-    return self->known[node] || FAIL(why, "%s is missing; copy it from the folder that relaylab keygen made, or make it with relaylab keygen --relays N",
+    return self->known[node] || FAIL(why,
+                                     "%s is missing; copy it from the folder that relaylab keygen "
+                                     "made, or make it with relaylab keygen --relays N",
                                      path_of(self->folder, node, "public").text);
 }
 
-static bool write_key(const char *folder, int node, const char *kind, const unsigned char *key, mode_t mode, failure *why)
+static bool write_key(const char *folder, int node, const char *kind, const unsigned char *key,
+                      mode_t mode, failure *why)
 {
     key_path path = path_of(folder, node, kind);
     char z85[Z85_LENGTH + 1];
     char content[96];
-    int length = snprintf(content, sizeof content, "relaylab %s key %d\n%s\n", kind, KEY_FORMAT, zmq_z85_encode(z85, key, KEY_BYTES));
+    int length = snprintf(content, sizeof content, "relaylab %s key %d\n%s\n", kind, KEY_FORMAT,
+                          zmq_z85_encode(z85, key, KEY_BYTES));
     int descriptor = open(path.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    bool written = descriptor >= 0 && file_write_all(descriptor, content, (size_t)length) && fdatasync(descriptor) == 0;
+    bool written = descriptor >= 0 && file_write_all(descriptor, content, (size_t)length) &&
+                   fdatasync(descriptor) == 0;
     if (!written)
         failure_set(why, "", "%s: cannot write it: %s", path.text, strerror(errno));
     if (descriptor >= 0)

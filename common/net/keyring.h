@@ -6,7 +6,13 @@
 #include "scenario/config.h"
 
 /* Nodes are numbered: the controller, the source, the destination, then the relays. */
-enum { NODE_CONTROLLER, NODE_SOURCE, NODE_DEST, NODE_FIRST_RELAY, MAX_NODES = NODE_FIRST_RELAY + MAX_RELAYS };
+enum {
+    NODE_CONTROLLER,
+    NODE_SOURCE,
+    NODE_DEST,
+    NODE_FIRST_RELAY,
+    MAX_NODES = NODE_FIRST_RELAY + MAX_RELAYS
+};
 
 typedef struct {
     char text[16];

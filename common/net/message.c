@@ -8,7 +8,8 @@
 
 bool peer_equal(const peer *a, const peer *b)
 {
-    return a->socket == b->socket && a->id_size == b->id_size && memcmp(a->id, b->id, a->id_size) == 0;
+    return a->socket == b->socket && a->id_size == b->id_size &&
+           memcmp(a->id, b->id, a->id_size) == 0;
 }
 
 static void allocate_frame(zmq_msg_t *frame, size_t size)
@@ -58,7 +59,8 @@ void *message_body(message *self)
 json_t *message_json(message *self)
 {
     size_t attachment_at = 0;
-    return wire_read_json((char *)zmq_msg_data(&self->frame) + WIRE_HEADER_BYTES, self->header.body_bytes, &attachment_at);
+    return wire_read_json((char *)zmq_msg_data(&self->frame) + WIRE_HEADER_BYTES,
+                          self->header.body_bytes, &attachment_at);
 }
 
 const char *message_sender(message *self)
@@ -130,7 +132,8 @@ bool message_receive(void *socket, bool router, message *self, peer *from, verdi
         memcpy(from->id, zmq_msg_data(&self->frame), from->id_size);
         receive_frame(&self->frame, socket);
     }
-    *judged = wire_read_header(zmq_msg_data(&self->frame), zmq_msg_size(&self->frame), &self->header);
+    *judged =
+        wire_read_header(zmq_msg_data(&self->frame), zmq_msg_size(&self->frame), &self->header);
     while (zmq_msg_more(&self->frame) && receive_frame(&self->frame, socket))
         *judged = REJECTED_MALFORMED;
     return true;

@@ -36,7 +36,8 @@ void *socket_open(void *context, int type)
 {
     void *socket = zmq_socket(context, type);
     if (!socket) {
-        fprintf(stderr, "relaylab: cannot open a socket: %s; raise ulimit -n or use fewer jobs\n", zmq_strerror(errno));
+        fprintf(stderr, "relaylab: cannot open a socket: %s; raise ulimit -n or use fewer jobs\n",
+                zmq_strerror(errno));
         _exit(EXIT_FAILED);
     }
     set_option(socket, ZMQ_LINGER, 0);
@@ -70,14 +71,18 @@ static bool check_path_is_free(const endpoint *where, failure *why)
     if (where->name[0] == '@' || lstat(where->name, &about) != 0)
         return true;
     if (!S_ISSOCK(about.st_mode))
-        return FAIL(why, "cannot listen on %s: a file of that name exists; choose another path", where->text);
+        return FAIL(why, "cannot listen on %s: a file of that name exists; choose another path",
+                    where->text);
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     memcpy(address.sun_path, where->name, strlen(where->name));
     int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
     bool taken = probe >= 0 && connect(probe, (struct sockaddr *)&address, sizeof address) == 0;
     if (probe >= 0)
         close(probe);
-    return !taken || FAIL(why, "cannot listen on %s: it is in use; stop the other daemon or choose another path", where->text);
+    return !taken ||
+           FAIL(why,
+                "cannot listen on %s: it is in use; stop the other daemon or choose another path",
+                where->text);
 }
 
 static bool bind_one(void *listener, const char *text, failure *why)
@@ -88,18 +93,24 @@ static bool bind_one(void *listener, const char *text, failure *why)
                 errno == EADDRINUSE ? "; stop what listens there or choose another endpoint" : "");
 }
 
-bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback, endpoint *bound, failure *why)
+bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback, endpoint *bound,
+                   failure *why)
 {
     *bound = *where;
     if (where->kind != ENDPOINT_TCP)
-        return (where->kind != ENDPOINT_IPC || check_path_is_free(where, why)) && bind_one(listener, where->text, why);
+        return (where->kind != ENDPOINT_IPC || check_path_is_free(where, why)) &&
+               bind_one(listener, where->text, why);
 
     local_addresses addresses;
     if (!endpoint_local_addresses(where, &addresses, why))
         return false;
     if (addresses.beyond_loopback && !may_pass_loopback)
-        return FAIL(why, "refusing to listen on %s without keys, since anyone who reaches it could use this daemon; "
-                    "give --keys DIR (see relaylab keygen), or --insecure on a network that you trust", where->text);
+        return FAIL(
+            why,
+            "refusing to listen on %s without keys, since anyone who reaches it could use this "
+            "daemon; "
+            "give --keys DIR (see relaylab keygen), or --insecure on a network that you trust",
+            where->text);
     for (int i = 0; i < addresses.count; i++) {
         const char *host = addresses.host[i];
         char text[ENDPOINT_SIZE];
@@ -135,8 +146,9 @@ void *watcher_open(void *context, void *socket)
     void *watcher = socket_open(context, ZMQ_PAIR);
     /* A full queue of events would block ZeroMQ's own thread. */
     set_option(watcher, ZMQ_RCVHWM, 0);
-    int events = ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
-                 ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL;
+    int events = ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
+                 ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                 ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL;
     zmq_socket_monitor(socket, name, events);
     zmq_connect(watcher, name);
     return watcher;
@@ -166,7 +178,8 @@ socket_event watcher_next(void *watcher)
     case ZMQ_EVENT_HANDSHAKE_FAILED_AUTH:
         return EVENT_KEY_UNKNOWN;
     case ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL:
-        return detail == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH ? EVENT_KEYS_ONE_SIDED : EVENT_KEY_WRONG;
+        return detail == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH ? EVENT_KEYS_ONE_SIDED
+                                                                    : EVENT_KEY_WRONG;
     default:
         return EVENT_HUNG_UP;
     }

@@ -16,7 +16,8 @@ void *socket_open(void *context, int type);
 void *listener_open(void *context, const keyring *keys);
 
 /* `bound` gets the endpoint with the port that was chosen. */
-bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback, endpoint *bound, failure *why);
+bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback, endpoint *bound,
+                   failure *why);
 
 /* A DEALER for the node `server`, whose public key must be known. zmq_connect starts it. */
 void *dialer_open(void *context, const endpoint *where, const keyring *keys, int server);

@@ -9,7 +9,8 @@ static const char MAGIC[4] = {'R', 'L', 'A', 'B'};
 const char *verdict_name(verdict reason)
 {
     static const char *const names[VERDICTS] = {
-        "accepted", "truncated", "oversize", "version", "malformed", "stale", "repeated", "unauthorised",
+        "accepted",  "truncated", "oversize", "version",
+        "malformed", "stale",     "repeated", "unauthorised",
     };
     return names[reason];
 }
@@ -87,7 +88,8 @@ json_t *wire_read_json(const void *body, size_t size, size_t *attachment_at)
 {
     size_t length = strnlen(body, size);
     *attachment_at = length < size ? length + 1 : size;
-    json_t *parsed = length <= WIRE_MAX_JSON ? json_loadb(body, length, JSON_REJECT_DUPLICATES, NULL) : NULL;
+    json_t *parsed =
+        length <= WIRE_MAX_JSON ? json_loadb(body, length, JSON_REJECT_DUPLICATES, NULL) : NULL;
     if (json_is_object(parsed))
         return parsed;
     json_decref(parsed);

@@ -74,15 +74,22 @@ static json_t *describe(const node_daemon *self)
     bool running = run && !run->failed && run->next_block < run->end_block;
     json_t *rejected = must_have(json_object());
     for (verdict reason = ACCEPTED + 1; reason < VERDICTS; reason++)
-        json_object_set_new(rejected, verdict_name(reason), json_integer((json_int_t)self->rejected[reason]));
-    json_t *status = must_have(json_pack(
-        "{ss ss ss sI ss sf so sI}", "role", self->host.role->name, "version", RELAYLAB_VERSION, "cpu", kernels()->name,
-        "instance", (json_int_t)self->instance, "state", running ? "running" : self->held ? "held" : "idle",
-        "rate", running ? self->rate : 0.0, "rejected", rejected, "refused_peers", (json_int_t)self->refused_peers));
+        json_object_set_new(rejected, verdict_name(reason),
+                            json_integer((json_int_t)self->rejected[reason]));
+    json_t *status = must_have(json_pack("{ss ss ss sI ss sf so sI}", "role", self->host.role->name,
+                                         "version", RELAYLAB_VERSION, "cpu", kernels()->name,
+                                         "instance", (json_int_t)self->instance, "state",
+                                         running      ? "running"
+                                         : self->held ? "held"
+                                                      : "idle",
+                                         "rate", running ? self->rate : 0.0, "rejected", rejected,
+                                         "refused_peers", (json_int_t)self->refused_peers));
     if (run)
         run->role->describe(run->state, status);
     if (run && run->failed)
-        json_object_set_new(status, "fault", json_pack("{so si}", "message", json_text(run->fault.message), "relay", run->blamed_relay));
+        json_object_set_new(status, "fault",
+                            json_pack("{so si}", "message", json_text(run->fault.message), "relay",
+                                      run->blamed_relay));
     return status;
 }
 
@@ -90,14 +97,18 @@ static bool send_status(const node_daemon *self, const peer *to, uint64_t sequen
 {
     /* Only the holder learns the run's number, since that lets a peer into the run. */
     bool holds = self->held && peer_equal(to, &self->controller);
-    wire_header header = {.type = WIRE_STATUS, .run = self->run && holds ? self->run->id : 0, .sequence = sequence};
+    wire_header header = {
+        .type = WIRE_STATUS, .run = self->run && holds ? self->run->id : 0, .sequence = sequence};
     return message_send_json(to, header, describe(self), NULL);
 }
 
-static void refuse(const peer *to, const wire_header *request, const char *reason, const char *explanation)
+static void refuse(const peer *to, const wire_header *request, const char *reason,
+                   const char *explanation)
 {
     wire_header header = {.type = WIRE_REFUSED, .run = request->run, .sequence = request->sequence};
-    message_send_json(to, header, json_pack("{ss so}", "reason", reason, "message", json_text(explanation)), NULL);
+    message_send_json(to, header,
+                      json_pack("{ss so}", "reason", reason, "message", json_text(explanation)),
+                      NULL);
 }
 
 static verdict hold(node_daemon *self, message *in, const peer *from)
@@ -110,7 +121,9 @@ static verdict hold(node_daemon *self, message *in, const peer *from)
     if (self->held && !wire_same_session(in->header.run, self->holder)) {
         /* A holder that was killed has left no connection, so its successor need not wait. */
         if (send_status(self, &self->controller, 0)) {
-            refuse(from, &in->header, "busy", "it is busy with another controller's run; wait for that to end, or use other daemons");
+            refuse(from, &in->header, "busy",
+                   "it is busy with another controller's run; wait for that to end, or use other "
+                   "daemons");
             return ACCEPTED;
         }
         let_go(self, "the controller is gone");
@@ -172,7 +185,8 @@ static verdict dispatch(node_daemon *self, message *in, const peer *from, double
         if (self->run && in->header.run == self->run->id)
             return run_accept(self->run, in, from, now);
         /* What was on its way when a run ended is nobody's fault. */
-        if (wire_same_session(in->header.run, self->holder) && in->header.run <= self->holder && now < self->run_ended_at + self->host.timeout)
+        if (wire_same_session(in->header.run, self->holder) && in->header.run <= self->holder &&
+            now < self->run_ended_at + self->host.timeout)
             return ACCEPTED;
         return REJECTED_STALE;
     case WIRE_ASK:
@@ -192,11 +206,15 @@ static void read_messages(node_daemon *self, void *socket)
     message in;
     peer from;
     verdict judged = ACCEPTED;
-    for (int i = 0; i < MESSAGES_BETWEEN_STEPS && message_receive(socket, socket == self->listener, &in, &from, &judged); i++) {
+    for (int i = 0; i < MESSAGES_BETWEEN_STEPS &&
+                    message_receive(socket, socket == self->listener, &in, &from, &judged);
+         i++) {
         if (judged == ACCEPTED)
             judged = dispatch(self, &in, &from, clock_now());
         if (judged == REJECTED_VERSION && socket == self->listener)
-            refuse(&from, &in.header, "version", "it speaks another version of the protocol; install the same release on all nodes");
+            refuse(
+                &from, &in.header, "version",
+                "it speaks another version of the protocol; install the same release on all nodes");
         if (judged != ACCEPTED) {
             self->rejected[judged]++;
             complain(self, "rejected a message: ", verdict_name(judged));
@@ -212,7 +230,8 @@ static void read_events(node_daemon *self)
         if (event == EVENT_KEY_UNKNOWN)
             reason = "its key is not among the public keys in this node's key folder";
         else if (event == EVENT_KEYS_ONE_SIDED)
-            reason = self->host.keys ? "it has no key" : "it uses keys and this daemon was started without --keys";
+            reason = self->host.keys ? "it has no key"
+                                     : "it uses keys and this daemon was started without --keys";
         else if (event == EVENT_KEY_WRONG)
             reason = "it has a wrong public key for this node, or is no relaylab node";
         else if (event == EVENT_HUNG_UP)
@@ -238,7 +257,8 @@ static double work(node_daemon *self, double now)
         send_status(self, &self->controller, 0);
     }
     if (now > self->rate_since + SECONDS_OF_RATE) {
-        self->rate = (double)((run->next_block - self->rate_block) * run->plan->block_samples) / (now - self->rate_since);
+        self->rate = (double)((run->next_block - self->rate_block) * run->plan->block_samples) /
+                     (now - self->rate_since);
         self->rate_since = now;
         self->rate_block = run->next_block;
     }
@@ -258,7 +278,8 @@ void daemon_serve(node_daemon *self, int stop_descriptor)
         if (self->gatekeeper)
             items[count++] = (zmq_pollitem_t){self->gatekeeper, 0, ZMQ_POLLIN, 0};
         size_t first_link = count;
-        for (size_t i = 0; self->run && self->host.role->kind == ROLE_RELAY && i < self->run->stream_count; i++)
+        for (size_t i = 0;
+             self->run && self->host.role->kind == ROLE_RELAY && i < self->run->stream_count; i++)
             items[count++] = (zmq_pollitem_t){self->run->streams[i].peer.socket, 0, ZMQ_POLLIN, 0};
         sockets_wait(items, count, wake_at);
 
@@ -283,7 +304,10 @@ node_daemon *daemon_create(const daemon_settings *settings, failure *why)
     node_daemon *self = NEW(memory, node_daemon, 1);
     *self = (node_daemon){
         .memory = memory,
-        .host = {.role = settings->role, .context = settings->context, .keys = settings->keys, .controller = &self->controller},
+        .host = {.role = settings->role,
+                 .context = settings->context,
+                 .keys = settings->keys,
+                 .controller = &self->controller},
         .quiet = settings->quiet,
         .gatekeeper = settings->keys ? gatekeeper_open(settings->context) : NULL,
         .listener = listener_open(settings->context, settings->keys),
@@ -291,7 +315,8 @@ node_daemon *daemon_create(const daemon_settings *settings, failure *why)
     };
     self->watcher = watcher_open(settings->context, self->listener);
     endpoint bound;
-    if (!listener_bind(self->listener, &settings->listen, settings->keys || settings->insecure, &bound, why)) {
+    if (!listener_bind(self->listener, &settings->listen, settings->keys || settings->insecure,
+                       &bound, why)) {
         daemon_destroy(self);
         return NULL;
     }

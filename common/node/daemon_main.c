@@ -31,7 +31,9 @@ static void print_help(const node_role *role)
            "  relaylab-%s --listen tcp://127.0.0.1:7000\n"
            "  relaylab-%s --listen 'tcp://*:7000' --keys /etc/relaylab/keys\n",
            role->name, role->summary,
-           role->kind == ROLE_RELAY ? "  --name relayN      which secret to use, if DIR holds those of several relays\n" : "",
+           role->kind == ROLE_RELAY
+               ? "  --name relayN      which secret to use, if DIR holds those of several relays\n"
+               : "",
            role->name, role->name);
 }
 
@@ -60,18 +62,21 @@ static int read_options(const node_role *role, int argc, char **argv, daemon_opt
     }
     if (option == -1 && optind == argc && out->listen)
         return -1;
-    fprintf(stderr, "relaylab-%s: give --listen ENDPOINT, and no operand; see relaylab-%s --help\n", role->name, role->name);
+    fprintf(stderr, "relaylab-%s: give --listen ENDPOINT, and no operand; see relaylab-%s --help\n",
+            role->name, role->name);
     return EXIT_BAD_INPUT;
 }
 
-static bool load_keys(arena *memory, const daemon_options *options, daemon_settings *settings, failure *why)
+static bool load_keys(arena *memory, const daemon_options *options, daemon_settings *settings,
+                      failure *why)
 {
     role_kind kind = settings->role->kind;
     int own = kind == ROLE_SOURCE ? NODE_SOURCE : kind == ROLE_DEST ? NODE_DEST : -1;
     if (options->name) {
         int named = node_by_name(options->name);
         if (own < 0 ? named < NODE_FIRST_RELAY : named != own)
-            return FAIL(why, "--name %s does not suit this daemon; write %s", options->name, own < 0 ? "relay1 to relay64" : settings->role->name);
+            return FAIL(why, "--name %s does not suit this daemon; write %s", options->name,
+                        own < 0 ? "relay1 to relay64" : settings->role->name);
         own = named;
     }
     if (!options->keys)
@@ -83,7 +88,8 @@ static bool load_keys(arena *memory, const daemon_options *options, daemon_setti
 static bool serve(daemon_settings *settings, failure *why)
 {
     if (settings->listen.kind == ENDPOINT_INPROC)
-        return FAIL(why, "no other process can reach %s; listen on tcp or ipc", settings->listen.text);
+        return FAIL(why, "no other process can reach %s; listen on tcp or ipc",
+                    settings->listen.text);
     settings->context = context_open();
     node_daemon *node = daemon_create(settings, why);
     if (node) {
@@ -105,7 +111,8 @@ int daemon_main(const node_role *role, int argc, char **argv)
     daemon_settings settings = {.role = role, .insecure = options.insecure, .quiet = options.quiet};
     arena *memory = arena_create();
     failure why;
-    bool served = process_start(&why) && endpoint_parse(options.listen, true, &settings.listen, &why) &&
+    bool served = process_start(&why) &&
+                  endpoint_parse(options.listen, true, &settings.listen, &why) &&
                   load_keys(memory, &options, &settings, &why) && serve(&settings, &why);
     arena_destroy(memory);
     if (served)

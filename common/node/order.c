@@ -10,14 +10,10 @@ static json_t *layout_to_json(const plan *layout)
         const char *name;
         uint64_t value;
     } fields[] = {
-        {"slots", layout->setup.shape.slots},
-        {"cp", layout->format.cp},
-        {"drop_blocks", layout->drop_blocks},
-        {"trial_drops", layout->trial_drops},
-        {"trial_bits", layout->trial_bits},
-        {"streams", layout->streams},
-        {"sr_advance", layout->sr.advance},
-        {"sr_latency", layout->sr.frame.latency},
+        {"slots", layout->setup.shape.slots},     {"cp", layout->format.cp},
+        {"drop_blocks", layout->drop_blocks},     {"trial_drops", layout->trial_drops},
+        {"trial_bits", layout->trial_bits},       {"streams", layout->streams},
+        {"sr_advance", layout->sr.advance},       {"sr_latency", layout->sr.frame.latency},
         {"rd_latency", layout->rd.frame.latency},
     };
     json_t *out = must_have(json_object());
@@ -32,9 +28,11 @@ json_t *order_to_json(const order *self, json_t *settings)
     for (size_t relay = 0; relay < self->plan->relays; relay++)
         if (self->absent[relay])
             json_array_append_new(absent, json_integer((json_int_t)relay + 1));
-    return must_have(json_pack("{sO so sf si sI so ss ss}", "settings", settings, "layout", layout_to_json(self->plan),
-                               "snr_db", self->plan->snr_db, "relay", (int)self->relay + 1, "first_trial", (json_int_t)self->first_trial,
-                               "absent", absent, "source", self->source.text, "dest", self->dest.text));
+    return must_have(json_pack("{sO so sf si sI so ss ss}", "settings", settings, "layout",
+                               layout_to_json(self->plan), "snr_db", self->plan->snr_db, "relay",
+                               (int)self->relay + 1, "first_trial", (json_int_t)self->first_trial,
+                               "absent", absent, "source", self->source.text, "dest",
+                               self->dest.text));
 }
 
 static bool read_absent(json_t *list, config *settings, order *out, failure *why)
@@ -57,9 +55,11 @@ static bool check_layout(json_t *theirs, const plan *layout, failure *why)
     const char *name = NULL;
     json_t *value = NULL;
     bool same = true;
-    json_object_foreach(ours, name, value) same &= json_equal(value, json_object_get(theirs, name)) != 0;
+    json_object_foreach(ours, name, value) same &=
+        json_equal(value, json_object_get(theirs, name)) != 0;
     json_decref(ours);
-    return same || FAIL(why, "it lays the run out differently from the controller; install the same version on both");
+    return same || FAIL(why, "it lays the run out differently from the controller; install the "
+                             "same version on both");
 }
 
 static bool read_fields(arena *memory, json_t *body, const char *alist, order *out, failure *why)
@@ -72,8 +72,9 @@ static bool read_fields(arena *memory, json_t *body, const char *alist, order *o
     const char *source = NULL;
     const char *dest = NULL;
     json_error_t error;
-    if (json_unpack_ex(body, &error, 0, "{so so sI sI so ss ss}", "settings", &point, "layout", &layout, "relay", &relay,
-                       "first_trial", &first_trial, "absent", &absent, "source", &source, "dest", &dest) != 0)
+    if (json_unpack_ex(body, &error, 0, "{so so sI sI so ss ss}", "settings", &point, "layout",
+                       &layout, "relay", &relay, "first_trial", &first_trial, "absent", &absent,
+                       "source", &source, "dest", &dest) != 0)
         return FAIL(why, "the order is incomplete: %s", error.text);
     config *settings = point_from_json(memory, point, alist, why);
     if (!settings || !read_absent(absent, settings, out, why))
@@ -81,11 +82,13 @@ static bool read_fields(arena *memory, json_t *body, const char *alist, order *o
     out->plan = plan_create(memory, settings, why);
     if (!out->plan || !check_layout(layout, out->plan, why))
         return false;
-    if (relay < 1 || relay > settings->phy.relays || first_trial < 0 || (uint64_t)first_trial > out->plan->max_trials)
+    if (relay < 1 || relay > settings->phy.relays || first_trial < 0 ||
+        (uint64_t)first_trial > out->plan->max_trials)
         return FAIL(why, "the order names a relay or a trial that the run does not have");
     out->relay = (size_t)relay - 1;
     out->first_trial = (uint64_t)first_trial;
-    return endpoint_parse(source, false, &out->source, why) && endpoint_parse(dest, false, &out->dest, why);
+    return endpoint_parse(source, false, &out->source, why) &&
+           endpoint_parse(dest, false, &out->dest, why);
 }
 
 bool order_read(arena *memory, const void *body, size_t size, order *out, failure *why)
@@ -95,7 +98,10 @@ bool order_read(arena *memory, const void *body, size_t size, order *out, failur
     json_t *parsed = wire_read_json(body, size, &attachment_at);
     if (!parsed)
         return FAIL(why, "the order is no JSON object");
-    const char *alist = attachment_at < size ? arena_print(memory, "%.*s", (int)(size - attachment_at), (const char *)body + attachment_at) : NULL;
+    const char *alist = attachment_at < size
+                            ? arena_print(memory, "%.*s", (int)(size - attachment_at),
+                                          (const char *)body + attachment_at)
+                            : NULL;
     bool read = read_fields(memory, parsed, alist, out, why);
     json_decref(parsed);
     return read;

@@ -15,14 +15,16 @@ static size_t credit_window(const plan *layout, size_t streams, size_t links)
     return MAX(2, MIN(MAX_CREDIT_WINDOW, QUEUE_BYTES / bytes));
 }
 
-static stream *add_stream(node_run *self, const run_host *host, size_t relay, bool sends, const char *other_end)
+static stream *add_stream(node_run *self, const run_host *host, size_t relay, bool sends,
+                          const char *other_end)
 {
     stream *added = &self->streams[self->stream_count++];
     bool at_dest = host->role->kind == ROLE_DEST;
     *added = (stream){.sends = sends,
                       .run = self->id,
                       .relay = relay,
-                      .window = credit_window(self->plan, at_dest ? self->plan->streams : 1, at_dest ? self->plan->relays : 1),
+                      .window = credit_window(self->plan, at_dest ? self->plan->streams : 1,
+                                              at_dest ? self->plan->relays : 1),
                       .timeout = host->timeout,
                       .other_end = other_end};
     return added;
@@ -39,7 +41,8 @@ static bool may_dial(const endpoint *own, const endpoint *other)
 {
     size_t length = folder_length(own->name);
     return other->kind == ENDPOINT_TCP ||
-           (other->kind == own->kind && folder_length(other->name) == length && strncmp(own->name, other->name, length) == 0);
+           (other->kind == own->kind && folder_length(other->name) == length &&
+            strncmp(own->name, other->name, length) == 0);
 }
 
 static void close_socket(void *socket)
@@ -51,15 +54,20 @@ static bool dial(node_run *self, const run_host *host, int node, failure *why)
 {
     const endpoint *where = node == NODE_SOURCE ? &self->order.source : &self->order.dest;
     if (!may_dial(&host->listening, where))
-        return FAIL(why, "it will not open %s, since it takes ipc peers only from beside its own socket; use tcp, or put all sockets in one folder", where->text);
+        return FAIL(why,
+                    "it will not open %s, since it takes ipc peers only from beside its own "
+                    "socket; use tcp, or put all sockets in one folder",
+                    where->text);
     if (host->keys && !keyring_require(host->keys, node, why))
         return false;
-    stream *link = add_stream(self, host, self->order.relay, node == NODE_DEST,
-                              arena_print(self->memory, "%s (%s)", node_name_of(node).text, where->text));
+    stream *link =
+        add_stream(self, host, self->order.relay, node == NODE_DEST,
+                   arena_print(self->memory, "%s (%s)", node_name_of(node).text, where->text));
     link->peer.socket = dialer_open(host->context, where, host->keys, node);
     link->joined = true;
     arena_defer(self->memory, close_socket, link->peer.socket);
-    return zmq_connect(link->peer.socket, where->text) == 0 || FAIL(why, "it cannot connect to %s: %s", where->text, zmq_strerror(errno));
+    return zmq_connect(link->peer.socket, where->text) == 0 ||
+           FAIL(why, "it cannot connect to %s: %s", where->text, zmq_strerror(errno));
 }
 
 static bool make_streams(node_run *self, const run_host *host, failure *why)
@@ -73,7 +81,8 @@ static bool make_streams(node_run *self, const run_host *host, failure *why)
             continue;
         if (host->keys && !keyring_require(host->keys, node, why))
             return false;
-        add_stream(self, host, relay, host->role->kind == ROLE_SOURCE, arena_print(self->memory, "%s", node_name_of(node).text));
+        add_stream(self, host, relay, host->role->kind == ROLE_SOURCE,
+                   arena_print(self->memory, "%s", node_name_of(node).text));
     }
     return true;
 }
@@ -82,8 +91,12 @@ node_run *run_start(const run_host *host, message *start, failure *why)
 {
     arena *memory = arena_create();
     node_run *self = NEW(memory, node_run, 1);
-    *self = (node_run){.memory = memory, .role = host->role, .id = start->header.run, .controller = host->controller};
-    bool accepted = order_read(memory, message_body(start), start->header.body_bytes, &self->order, why);
+    *self = (node_run){.memory = memory,
+                       .role = host->role,
+                       .id = start->header.run,
+                       .controller = host->controller};
+    bool accepted =
+        order_read(memory, message_body(start), start->header.body_bytes, &self->order, why);
     self->plan = self->order.plan;
     if (!accepted || !make_streams(self, host, why)) {
         arena_destroy(memory);
@@ -114,7 +127,8 @@ verdict run_accept(node_run *self, message *in, const peer *from, double now)
     for (size_t i = 0; i < self->stream_count; i++) {
         stream *link = &self->streams[i];
         bool its_own = link->joined && peer_equal(&link->peer, from);
-        bool names_it = self->role->kind != ROLE_RELAY && in->header.type == WIRE_LINK && in->header.relay == link->relay + 1;
+        bool names_it = self->role->kind != ROLE_RELAY && in->header.type == WIRE_LINK &&
+                        in->header.relay == link->relay + 1;
         const char *sender = names_it && !its_own ? message_sender(in) : NULL;
         if (sender && strcmp(sender, link->other_end) != 0)
             return REJECTED_UNAUTHORISED;
@@ -149,7 +163,8 @@ double run_step(node_run *self, double now)
     return next;
 }
 
-void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams, message *out)
+void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams,
+                        message *out)
 {
     const plan *layout = self->plan;
     wire_header header = stream_next_header(link);
@@ -166,9 +181,10 @@ block_span run_check_samples(node_run *self, const stream *link, const message *
     const plan *layout = self->plan;
     const wire_header *header = &in->header;
     block_span span = {self->next_block, header->samples / layout->block_samples};
-    if (header->drop == span.first / layout->drop_blocks && header->position == span.first % layout->drop_blocks * layout->block_samples &&
-        header->streams == streams && header->samples % layout->block_samples == 0 && span.count > 0 &&
-        span.count <= MIN(layout->batch_blocks, self->end_block - span.first))
+    if (header->drop == span.first / layout->drop_blocks &&
+        header->position == span.first % layout->drop_blocks * layout->block_samples &&
+        header->streams == streams && header->samples % layout->block_samples == 0 &&
+        span.count > 0 && span.count <= MIN(layout->batch_blocks, self->end_block - span.first))
         return span;
     run_fail(self, link, "got samples of the wrong place or size from");
     return (block_span){0};

@@ -66,7 +66,8 @@ verdict run_accept(node_run *self, message *in, const peer *from, double now);
 double run_step(node_run *self, double now);
 
 /* An IQ message for the stream's next blocks, with its samples still to be written. */
-void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams, message *out);
+void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams,
+                        message *out);
 
 /* The blocks in a message that has arrived. If they are not the next, or not `streams` wide, the
  * run fails and the span is empty. */

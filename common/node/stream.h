@@ -13,7 +13,7 @@ typedef struct {
     bool joined;
     bool sends;
     uint64_t run;
-    size_t relay; /* from 0 */
+    size_t relay;  /* from 0 */
     size_t window; /* messages that the receiving end has room for */
     double timeout;
     const char *other_end; /* for messages */

@@ -36,7 +36,8 @@ static void erase(void)
     console.shown_width = 0;
 }
 
-static void __attribute__((format(printf, 2, 0))) print_line(bool coloured, const char *format, va_list arguments)
+static void __attribute__((format(printf, 2, 0)))
+print_line(bool coloured, const char *format, va_list arguments)
 {
     pthread_mutex_lock(&lock);
     erase();
@@ -73,7 +74,8 @@ void console_progress(const char *line)
         ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
         /* A line that wraps could not be erased. */
         int width = MIN((int)strlen(line), (window.ws_col ? window.ws_col : 80) - 1);
-        fprintf(stderr, "\r%s%-*.*s%s", console.colour ? "\033[36m" : "", MAX(width, console.shown_width), width, line, console.colour ? "\033[0m" : "");
+        fprintf(stderr, "\r%s%-*.*s%s", console.colour ? "\033[36m" : "",
+                MAX(width, console.shown_width), width, line, console.colour ? "\033[0m" : "");
         console.shown_width = width;
     } else if (clock_now() >= console.printed_at + SECONDS_BETWEEN_PLAIN_LINES) {
         console.printed_at = clock_now();

@@ -51,7 +51,8 @@ static void give_up(workshop *shop, const failure *why)
 static bool is_wanted(const workshop *shop, size_t point)
 {
     const ledger *book = shop->work->book;
-    return !shop->failed && !process_interrupted() && ledger_owns(book, point) && book->results[point].stop == STOP_NOT_YET;
+    return !shop->failed && !process_interrupted() && ledger_owns(book, point) &&
+           book->results[point].stop == STOP_NOT_YET;
 }
 
 static bool wanted(void *context)
@@ -94,7 +95,8 @@ static bool provide_crew(job *self, const nodes_config *nodes, failure *why)
     const sweep_work *work = self->shop->work;
     arena_destroy(self->crew_memory);
     self->crew_memory = arena_create();
-    self->crew = crew_gather(self->crew_memory, nodes, work->book->sweep->most_relays, work->keys, why);
+    self->crew =
+        crew_gather(self->crew_memory, nodes, work->book->sweep->most_relays, work->keys, why);
     return self->crew != NULL;
 }
 
@@ -104,8 +106,10 @@ static void record_measurements(job *self, const plan *layout)
     json_t *measured = conduct_measurements(self->crew, layout);
     json_t *worst = json_object_get(measured, "worst_lateness");
     if (json_is_number(worst))
-        console_note("paced at %g samples/s: lateness %.1f ms on average, %.1f ms at worst", layout->config->phy.sample_rate,
-                     1e3 * json_number_value(json_object_get(measured, "mean_lateness")), 1e3 * json_number_value(worst));
+        console_note("paced at %g samples/s: lateness %.1f ms on average, %.1f ms at worst",
+                     layout->config->phy.sample_rate,
+                     1e3 * json_number_value(json_object_get(measured, "mean_lateness")),
+                     1e3 * json_number_value(worst));
     pthread_mutex_lock(&self->shop->lock);
     text kept = {.memory = book->memory};
     json_add_to_text(&kept, measured, MEASURED_JSON);
@@ -124,8 +128,10 @@ static bool run_point(job *self, uint64_t first_trial, failure *why)
     const plan *layout = sweep_plan(work->book->sweep, self->point, memory, why);
     bool well = layout && provide_crew(self, &layout->config->nodes, why);
     if (well) {
-        json_t *settings = json_keep(memory, point_to_json(work->book->sweep->scenario, self->point));
-        well = conduct(self->crew, &(assignment){layout, settings, first_trial, self, take_round, wanted}, why);
+        json_t *settings =
+            json_keep(memory, point_to_json(work->book->sweep->scenario, self->point));
+        well = conduct(self->crew,
+                       &(assignment){layout, settings, first_trial, self, take_round, wanted}, why);
     }
     pthread_cond_signal(&self->shop->changed);
     if (well && (work->folder || layout->config->run.realtime))
@@ -190,9 +196,12 @@ static bool look(overseer *self)
     text rows = {.memory = memory};
     rows_take_new(&self->printer, last, &rows);
     size_t shown = self->printer.next_point;
-    const char *progress = shown < work->book->sweep->count && now >= self->show_at ? progress_line(memory, work->book, shown, work->jobs) : NULL;
+    const char *progress = shown < work->book->sweep->count && now >= self->show_at
+                               ? progress_line(memory, work->book, shown, work->jobs)
+                               : NULL;
     bool saves = work->folder && !self->saving_failed && (last || now >= self->save_at);
-    folder_snapshot snapshot = saves ? folder_take_snapshot(memory, work->book) : (folder_snapshot){0};
+    folder_snapshot snapshot =
+        saves ? folder_take_snapshot(memory, work->book) : (folder_snapshot){0};
     pthread_mutex_unlock(&shop->lock);
 
     failure why;
@@ -201,7 +210,8 @@ static bool look(overseer *self)
         give_up(shop, &why);
     }
     if (saves)
-        self->save_at = now + fmax(SECONDS_BETWEEN_CHECKPOINTS, (clock_now() - now) / CHECKPOINTS_SHARE_OF_TIME);
+        self->save_at = now + fmax(SECONDS_BETWEEN_CHECKPOINTS,
+                                   (clock_now() - now) / CHECKPOINTS_SHARE_OF_TIME);
     print_rows(self, &rows);
     if (progress) {
         console_progress(progress);
@@ -221,15 +231,18 @@ static int conclude(const overseer *watch, failure *why)
         return EXIT_DONE;
     failure_set(why, "", "%s", shop->failed ? shop->why.message : "interrupted");
     if (watch->saving_failed)
-        failure_set(why, "", "%s; mend that, and the same command goes on from the last checkpoint", why->message);
+        failure_set(why, "", "%s; mend that, and the same command goes on from the last checkpoint",
+                    why->message);
     else if (work->folder)
-        failure_set(why, "", "%s; %zu of %zu points are saved in %s, run the same command to go on", why->message, finished, size, work->folder);
+        failure_set(why, "", "%s; %zu of %zu points are saved in %s, run the same command to go on",
+                    why->message, finished, size, work->folder);
     return shop->failed ? EXIT_FAILED : EXIT_INTERRUPTED;
 }
 
 int jobs_run(const sweep_work *work, failure *why)
 {
-    workshop shop = {.work = work, .lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
+    workshop shop = {
+        .work = work, .lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
     arena *memory = arena_create();
     overseer watch = {.shop = &shop, .printer = rows_printer(memory, work->book)};
     size_t count = MIN(work->jobs, ledger_size(work->book) - ledger_finished(work->book));
@@ -240,7 +253,8 @@ int jobs_run(const sweep_work *work, failure *why)
         job *next = &jobs[shop.busy_jobs];
         next->shop = &shop;
         int error = pthread_create(&next->thread, NULL, do_job, next);
-        shop.failed = error && !FAIL(&shop.why, "cannot start a job: %s; use fewer --jobs", strerror(error));
+        shop.failed =
+            error && !FAIL(&shop.why, "cannot start a job: %s; use fewer --jobs", strerror(error));
         shop.busy_jobs += !error;
     }
     count = shop.busy_jobs;

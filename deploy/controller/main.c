@@ -5,19 +5,24 @@
 #include "commands/command.h"
 #include "report/report.h"
 
-extern const command run_command, check_command, defaults_command, merge_command, snr_command, status_command, keygen_command;
+extern const command run_command, check_command, defaults_command, merge_command, snr_command,
+    status_command, keygen_command;
 
-static const command report = {.name = "report", .summary = "Draw the figures and the page of a result folder", .main = report_command};
+static const command report = {.name = "report",
+                               .summary = "Draw the figures and the page of a result folder",
+                               .main = report_command};
 
 static const command *const COMMANDS[] = {
-    &run_command, &check_command, &defaults_command, &report, &merge_command, &snr_command, &status_command, &keygen_command,
+    &run_command,   &check_command, &defaults_command, &report,
+    &merge_command, &snr_command,   &status_command,   &keygen_command,
 };
 
 static void print_help(FILE *to)
 {
     fputs("Usage: relaylab COMMAND [ARGUMENT]...\n"
           "Emulate a relay network at the level of IQ samples, across processes and hosts.\n\n"
-          "Commands:\n", to);
+          "Commands:\n",
+          to);
     for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
         fprintf(to, "  %-9s  %s\n", COMMANDS[i]->name, COMMANDS[i]->summary);
     fputs("\nOptions:\n"
@@ -27,7 +32,8 @@ static void print_help(FILE *to)
           "Examples:\n"
           "  relaylab run --set channel.snr_db=0:5:30\n"
           "  relaylab defaults > sweep.ini\n"
-          "  relaylab run sweep.ini --out results\n", to);
+          "  relaylab run sweep.ini --out results\n",
+          to);
 }
 
 int main(int argc, char **argv)
@@ -36,7 +42,8 @@ int main(int argc, char **argv)
         print_help(stderr);
         return EXIT_BAD_INPUT;
     }
-    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0) {
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+        strcmp(argv[1], "help") == 0) {
         print_help(stdout);
         return process_finish(EXIT_DONE);
     }

@@ -1,4 +1,8 @@
-subdir('report')
+if import('fs').exists('report/meson.build')
+  subdir('report')
+else
+  report_sources = files('no_report.c')
+endif
 
 controller_includes = include_directories('.')
 controller = declare_dependency(

@@ -12,12 +12,15 @@ static int check(arguments *given, failure *why)
         fputs(scenario_resolved(points->scenario, given->memory), stdout);
         return EXIT_DONE;
     }
-    printf("%s: valid, %zu point%s", given->operand_count ? given->operands[0] : "the scenario", points->count, points->count == 1 ? "" : "s");
+    printf("%s: valid, %zu point%s", given->operand_count ? given->operands[0] : "the scenario",
+           points->count, points->count == 1 ? "" : "s");
     for (size_t axis = 0; axis < scenario_axes(points->scenario); axis++)
         printf("%s%s", axis ? ", " : " over ", scenario_axis_name(points->scenario, axis));
-    printf("\nfirst point: %zu relay%s, SNR %.4g dB, prefix %zu, blocks of %zu samples, drops of %llu blocks with %llu counted\n",
-           first->relays, first->relays == 1 ? "" : "s", first->snr_db, first->format.cp, first->block_samples,
-           (unsigned long long)first->drop_blocks, (unsigned long long)first->counted_blocks);
+    printf("\nfirst point: %zu relay%s, SNR %.4g dB, prefix %zu, blocks of %zu samples, drops of "
+           "%llu blocks with %llu counted\n",
+           first->relays, first->relays == 1 ? "" : "s", first->snr_db, first->format.cp,
+           first->block_samples, (unsigned long long)first->drop_blocks,
+           (unsigned long long)first->counted_blocks);
     return EXIT_DONE;
 }
 

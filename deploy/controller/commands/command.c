@@ -11,9 +11,11 @@ enum { HELP = 'h', FIRST_OPTION = 256 };
 
 static void print_help(const command *self)
 {
-    printf("Usage: relaylab %s%s%s [OPTION]...\n%s.\n\nOptions:\n", self->name, *self->operands ? " " : "", self->operands, self->summary);
+    printf("Usage: relaylab %s%s%s [OPTION]...\n%s.\n\nOptions:\n", self->name,
+           *self->operands ? " " : "", self->operands, self->summary);
     for (const command_option *option = self->options; option->name; option++)
-        printf("  --%s %-*s  %s\n", option->name, 15 - (int)strlen(option->name), option->value ? option->value : "", option->help);
+        printf("  --%s %-*s  %s\n", option->name, 15 - (int)strlen(option->name),
+               option->value ? option->value : "", option->help);
     printf("  --%-16s  print this text\n\n%s", "help", self->details);
 }
 
@@ -24,7 +26,8 @@ static void take_option(arguments *given, size_t index)
     if (strcmp(name, "set") == 0)
         given->overrides[given->override_count++] = optarg;
     if (strcmp(name, "keys") == 0)
-        given->overrides[given->override_count++] = arena_print(given->memory, "nodes.keys=%s", optarg);
+        given->overrides[given->override_count++] =
+            arena_print(given->memory, "nodes.keys=%s", optarg);
 }
 
 /* Returns an exit status, or -1 to go on. */
@@ -33,7 +36,9 @@ static int read_arguments(arguments *given, int argc, char **argv, failure *why)
     const command *self = given->command;
     struct option known[MAX_OPTIONS + 2] = {{"help", no_argument, NULL, HELP}};
     for (int i = 0; self->options[i].name; i++)
-        known[i + 1] = (struct option){self->options[i].name, self->options[i].value ? required_argument : no_argument, NULL, FIRST_OPTION + i};
+        known[i + 1] = (struct option){self->options[i].name,
+                                       self->options[i].value ? required_argument : no_argument,
+                                       NULL, FIRST_OPTION + i};
     given->overrides = NEW(given->memory, const char *, 2 * (size_t)argc);
     for (int option; (option = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
         if (option == HELP) {
@@ -41,8 +46,12 @@ static int read_arguments(arguments *given, int argc, char **argv, failure *why)
             return EXIT_DONE;
         }
         if (option < FIRST_OPTION) {
-            const char *written = optopt && optopt < FIRST_OPTION ? arena_print(given->memory, "-%c", optopt) : argv[optind - 1];
-            failure_set(why, "", "relaylab %s: %s %s; see relaylab %s --help", self->name, written, option == ':' ? "needs a value" : "is no option of this command", self->name);
+            const char *written = optopt && optopt < FIRST_OPTION
+                                      ? arena_print(given->memory, "-%c", optopt)
+                                      : argv[optind - 1];
+            failure_set(why, "", "relaylab %s: %s %s; see relaylab %s --help", self->name, written,
+                        option == ':' ? "needs a value" : "is no option of this command",
+                        self->name);
             return EXIT_BAD_INPUT;
         }
         take_option(given, (size_t)(option - FIRST_OPTION));
@@ -82,7 +91,8 @@ const char *argument(const arguments *given, const char *name)
     return NULL;
 }
 
-bool argument_number(const arguments *given, const char *name, size_t lowest, size_t highest, size_t *number, failure *why)
+bool argument_number(const arguments *given, const char *name, size_t lowest, size_t highest,
+                     size_t *number, failure *why)
 {
     const char *written = argument(given, name);
     if (!written)
@@ -90,14 +100,16 @@ bool argument_number(const arguments *given, const char *name, size_t lowest, si
     char *end = NULL;
     long long value = strtoll(written, &end, 10);
     if (end == written || *end || value < (long long)lowest || (size_t)value > highest)
-        return FAIL(why, "--%s %s: write a whole number from %zu to %zu", name, written, lowest, highest);
+        return FAIL(why, "--%s %s: write a whole number from %zu to %zu", name, written, lowest,
+                    highest);
     *number = (size_t)value;
     return true;
 }
 
 sweep *argument_sweep(const arguments *given, failure *why)
 {
-    sweep *points = sweep_load(given->memory, given->operand_count ? given->operands[0] : NULL, given->overrides, given->override_count, why);
+    sweep *points = sweep_load(given->memory, given->operand_count ? given->operands[0] : NULL,
+                               given->overrides, given->override_count, why);
     if (points && *points->warnings)
         console_warn("%.*s", (int)strlen(points->warnings) - 1, points->warnings);
     return points;

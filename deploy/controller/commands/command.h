@@ -13,9 +13,18 @@ typedef struct {
     const char *help;
 } command_option;
 
-#define OPTION_SET {"set", "KEY=VALUE", "override a key; a list (a,b) or a range (0:0.1:1) sweeps it"}
-#define OPTION_KEYS {"keys", "DIR", "the key folder, as nodes.keys gives it"}
-#define OPTION_QUIET {"quiet", NULL, "print only results, warnings and errors"}
+#define OPTION_SET                                                                                 \
+    {                                                                                              \
+        "set", "KEY=VALUE", "override a key; a list (a,b) or a range (0:0.1:1) sweeps it"          \
+    }
+#define OPTION_KEYS                                                                                \
+    {                                                                                              \
+        "keys", "DIR", "the key folder, as nodes.keys gives it"                                    \
+    }
+#define OPTION_QUIET                                                                               \
+    {                                                                                              \
+        "quiet", NULL, "print only results, warnings and errors"                                   \
+    }
 
 typedef struct command command;
 
@@ -48,7 +57,8 @@ int command_run(const command *self, int argc, char **argv);
 const char *argument(const arguments *given, const char *name);
 
 /* Leaves `number` as it is if the option was not given. */
-bool argument_number(const arguments *given, const char *name, size_t lowest, size_t highest, size_t *number, failure *why);
+bool argument_number(const arguments *given, const char *name, size_t lowest, size_t highest,
+                     size_t *number, failure *why);
 
 /* The scenario of the first operand, if there is one, and the overrides. Prints its warnings. */
 sweep *argument_sweep(const arguments *given, failure *why);

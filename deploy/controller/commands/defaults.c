@@ -24,7 +24,8 @@ const command defaults_command = {
     "Examples:\n"
     "  relaylab defaults > sweep.ini\n",
     0,
-    {{"list", NULL, "print each key's name and choices, for shell completion"}, {"markdown", NULL, "print the reference page"}},
+    {{"list", NULL, "print each key's name and choices, for shell completion"},
+     {"markdown", NULL, "print the reference page"}},
     defaults,
     NULL,
 };

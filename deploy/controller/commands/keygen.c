@@ -9,8 +9,10 @@ static int keygen(arguments *given, failure *why)
     const char *folder = given->operand_count ? given->operands[0] : argument(given, "out");
     size_t relays = 2;
     if (!folder)
-        failure_set(why, "", "relaylab keygen: name the folder for the keys; see relaylab keygen --help");
-    if (!folder || !argument_number(given, "relays", 1, MAX_RELAYS, &relays, why) || !folder_make(folder, why))
+        failure_set(why, "",
+                    "relaylab keygen: name the folder for the keys; see relaylab keygen --help");
+    if (!folder || !argument_number(given, "relays", 1, MAX_RELAYS, &relays, why) ||
+        !folder_make(folder, why))
         return EXIT_BAD_INPUT;
     size_t pairs = 0;
     for (int node = 0; node < NODE_FIRST_RELAY + (int)relays; node++) {
@@ -22,7 +24,10 @@ static int keygen(arguments *given, failure *why)
         pairs += made;
     }
     if (pairs == 0)
-        failure_set(why, "", "%s: all these keys exist already, and none is ever overwritten; name another folder", folder);
+        failure_set(
+            why, "",
+            "%s: all these keys exist already, and none is ever overwritten; name another folder",
+            folder);
     return pairs ? EXIT_DONE : EXIT_BAD_INPUT;
 }
 
@@ -35,7 +40,8 @@ const command keygen_command = {
     "Examples:\n"
     "  relaylab keygen keys --relays 4\n",
     1,
-    {{"relays", "N", "how many relays the testbed has (2)"}, {"out", "DIR", "another way to name the folder"}},
+    {{"relays", "N", "how many relays the testbed has (2)"},
+     {"out", "DIR", "another way to name the folder"}},
     keygen,
     NULL,
 };

@@ -25,12 +25,16 @@ static bool add_shard(gathering *self, const char *folder, failure *why)
     }
     const char *difference = NULL;
     if (!folder_same_sweep(self->memory, points, self->book->sweep, &difference))
-        return FAIL(why, "%s: this shard is foreign, from another scenario than %s (%s); leave it out", folder, self->first_folder, difference);
+        return FAIL(why,
+                    "%s: this shard is foreign, from another scenario than %s (%s); leave it out",
+                    folder, self->first_folder, difference);
     if (stored.shard.count != self->shards)
-        return FAIL(why, "%s: shard %zu/%zu is foreign, as %s is one of %zu; leave it out", folder, stored.shard.index, stored.shard.count, self->first_folder, self->shards);
+        return FAIL(why, "%s: shard %zu/%zu is foreign, as %s is one of %zu; leave it out", folder,
+                    stored.shard.index, stored.shard.count, self->first_folder, self->shards);
     const char **slot = &self->folder_of[stored.shard.index - 1];
     if (*slot)
-        return FAIL(why, "%s: shard %zu/%zu is doubled, as %s holds it too; leave one out", folder, stored.shard.index, self->shards, *slot);
+        return FAIL(why, "%s: shard %zu/%zu is doubled, as %s holds it too; leave one out", folder,
+                    stored.shard.index, self->shards, *slot);
     *slot = folder;
     return checkpoint_restore(&stored, self->book, why);
 }
@@ -42,10 +46,14 @@ static bool check_complete(const gathering *self, failure *why)
         if (!self->folder_of[index])
             text_add(&missing, "%s%zu/%zu", missing.length ? ", " : "", index + 1, self->shards);
     if (missing.length)
-        return FAIL(why, "missing shards: %.900s; run them with --shard, and name their folders too", text_string(&missing));
-    for (size_t point = 0, index = 0; point < self->book->sweep->count; point++, index = index + 1 < self->shards ? index + 1 : 0)
+        return FAIL(why,
+                    "missing shards: %.900s; run them with --shard, and name their folders too",
+                    text_string(&missing));
+    for (size_t point = 0, index = 0; point < self->book->sweep->count;
+         point++, index = index + 1 < self->shards ? index + 1 : 0)
         if (self->book->results[point].stop == STOP_NOT_YET)
-            return FAIL(why, "%s: shard %zu/%zu is unfinished; run its command again to go on", self->folder_of[index], index + 1, self->shards);
+            return FAIL(why, "%s: shard %zu/%zu is unfinished; run its command again to go on",
+                        self->folder_of[index], index + 1, self->shards);
     return true;
 }
 
@@ -57,14 +65,17 @@ static int merge(arguments *given, failure *why)
         if (!add_shard(&shards, given->operands[i], why))
             return EXIT_BAD_INPUT;
     if (!shards.book) {
-        failure_set(why, "", "relaylab merge: give --out DIR and the shards' folders; see relaylab merge --help");
+        failure_set(
+            why, "",
+            "relaylab merge: give --out DIR and the shards' folders; see relaylab merge --help");
         return EXIT_BAD_INPUT;
     }
     if (!check_complete(&shards, why))
         return EXIT_BAD_INPUT;
 
     /* What the folder may hold of this sweep already is a part of the same counts. */
-    int status = folder_claim(given->memory, out, ledger_create(given->memory, shards.book->sweep, (shard){1, 1}), why);
+    int status = folder_claim(given->memory, out,
+                              ledger_create(given->memory, shards.book->sweep, (shard){1, 1}), why);
     if (status == EXIT_DONE)
         status = jobs_run(&(sweep_work){.book = shards.book, .jobs = 1, .folder = out}, why);
     if (status == EXIT_DONE && !report_folder(out, argument(given, "quiet") != NULL, why))

@@ -17,7 +17,10 @@ static bool read_shard(const char *written, shard *part, failure *why)
     long index = strtol(written, &end, 10);
     long count = *end == '/' ? strtol(end + 1, &end, 10) : 0;
     if (*end || index < 1 || index > count || count > MAX_POINTS)
-        return FAIL(why, "--shard %s: write I/N, where I counts from 1 to N and N is at most %d, such as 2/8", written, MAX_POINTS);
+        return FAIL(
+            why,
+            "--shard %s: write I/N, where I counts from 1 to N and N is at most %d, such as 2/8",
+            written, MAX_POINTS);
     *part = (shard){(size_t)index, (size_t)count};
     return true;
 }
@@ -28,8 +31,10 @@ static bool load_keys(arena *memory, const sweep *points, const keyring **keys, 
     if (!nodes->keys)
         return true;
     *keys = keyring_load(memory, nodes->keys, NODE_CONTROLLER, 0, why);
-    for (int node = NODE_SOURCE; *keys && node < NODE_FIRST_RELAY + (int)points->most_relays; node++)
-        if (!keyring_require(*keys, node, why) || (!addresses_given(nodes) && !keyring_load(memory, nodes->keys, node, 0, why)))
+    for (int node = NODE_SOURCE; *keys && node < NODE_FIRST_RELAY + (int)points->most_relays;
+         node++)
+        if (!keyring_require(*keys, node, why) ||
+            (!addresses_given(nodes) && !keyring_load(memory, nodes->keys, node, 0, why)))
             return false;
     return *keys != NULL;
 }
@@ -37,13 +42,17 @@ static bool load_keys(arena *memory, const sweep *points, const keyring **keys, 
 static bool prepare(const arguments *given, sweep_work *work, failure *why)
 {
     shard part;
-    if (!argument_number(given, "jobs", 1, MAX_JOBS, &work->jobs, why) || !read_shard(argument(given, "shard"), &part, why))
+    if (!argument_number(given, "jobs", 1, MAX_JOBS, &work->jobs, why) ||
+        !read_shard(argument(given, "shard"), &part, why))
         return false;
     const sweep *points = argument_sweep(given, why);
     if (!points)
         return false;
     if (work->jobs > 1 && addresses_given(&points->first->nodes))
-        return FAIL(why, "--jobs %zu: the daemons under [nodes] are one set; drop --jobs, or give each set a --shard of its own", work->jobs);
+        return FAIL(why,
+                    "--jobs %zu: the daemons under [nodes] are one set; drop --jobs, or give each "
+                    "set a --shard of its own",
+                    work->jobs);
     work->book = ledger_create(given->memory, points, part);
     return load_keys(given->memory, points, &work->keys, why);
 }
@@ -58,11 +67,13 @@ static int run(arguments *given, failure *why)
         return status;
     size_t finished = ledger_finished(work.book);
     if (finished)
-        console_note("%zu of %zu points are in %s already", finished, ledger_size(work.book), work.folder);
+        console_note("%zu of %zu points are in %s already", finished, ledger_size(work.book),
+                     work.folder);
 
     status = jobs_run(&work, why);
     /* A shard's figures would have holes; merge draws the whole. */
-    bool draws = status == EXIT_DONE && work.folder && work.book->shard.count == 1 && !argument(given, "no-report");
+    bool draws = status == EXIT_DONE && work.folder && work.book->shard.count == 1 &&
+                 !argument(given, "no-report");
     if (draws && !report_folder(work.folder, argument(given, "quiet") != NULL, why))
         return EXIT_FAILED;
     return status;

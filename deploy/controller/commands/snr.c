@@ -16,7 +16,9 @@ static void add_point(const sweep *points, size_t point, const plan *layout, tex
             if ((bin < 0) != negative)
                 continue;
             rows_csv_axes(points, point, out);
-            text_add(out, "%td,%.4f\n", negative ? bin + (ptrdiff_t)layout->format.subcarriers : bin, 10 * log10(fmax(snr[carrier], 1e-30)));
+            text_add(out, "%td,%.4f\n",
+                     negative ? bin + (ptrdiff_t)layout->format.subcarriers : bin,
+                     10 * log10(fmax(snr[carrier], 1e-30)));
         }
     }
 }

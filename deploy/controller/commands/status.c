@@ -26,7 +26,8 @@ static bool add_operands(roll *self, arguments *given, const char **path, failur
         const char *operand = given->operands[i];
         const char *name = arena_print(self->memory, "%.*s", (int)strcspn(operand, "="), operand);
         if (node_by_name(name) > NODE_CONTROLLER && strchr(operand, '=')) {
-            given->overrides[given->override_count++] = arena_print(self->memory, "nodes.%s", operand);
+            given->overrides[given->override_count++] =
+                arena_print(self->memory, "nodes.%s", operand);
         } else if (!*path && (!strchr(operand, ':') || access(operand, F_OK) == 0)) {
             *path = operand;
         } else {
@@ -43,7 +44,9 @@ static bool open_contacts(roll *self, const nodes_config *nodes, failure *why)
     const keyring *keys = NULL;
     if (nodes->keys) {
         /* Any key of the testbed may ask, so a node's health check needs only its own. */
-        keys = keyring_load(self->memory, nodes->keys, keyring_has_secret(nodes->keys, NODE_CONTROLLER) ? NODE_CONTROLLER : -1, NODE_SOURCE, why);
+        keys = keyring_load(self->memory, nodes->keys,
+                            keyring_has_secret(nodes->keys, NODE_CONTROLLER) ? NODE_CONTROLLER : -1,
+                            NODE_SOURCE, why);
         if (!keys)
             return false;
     }
@@ -51,7 +54,10 @@ static bool open_contacts(roll *self, const nodes_config *nodes, failure *why)
     arena_defer(self->memory, context_close, context);
     for (contact *line = self->contacts; line < self->contacts + self->count; line++) {
         if (keys && line->node == UNNAMED && keys->own == NODE_CONTROLLER)
-            return FAIL(why, "%s: with keys each endpoint needs its node's name; write NAME=%s, such as relay1=%s", line->where.text, line->where.text, line->where.text);
+            return FAIL(why,
+                        "%s: with keys each endpoint needs its node's name; write NAME=%s, such as "
+                        "relay1=%s",
+                        line->where.text, line->where.text, line->where.text);
         line->node = keys && line->node == UNNAMED ? keys->own : line->node;
         if (keys && !keyring_require(keys, line->node, why))
             return false;
@@ -67,19 +73,26 @@ static const nodes_config *gather(roll *self, arguments *given, failure *why)
 {
     const char *path = NULL;
     self->contacts = NEW(self->memory, contact, MAX_NODES + given->operand_count);
-    const scenario *loaded = add_operands(self, given, &path, why) ? scenario_load(self->memory, path, given->overrides, given->override_count, why) : NULL;
+    const scenario *loaded =
+        add_operands(self, given, &path, why)
+            ? scenario_load(self->memory, path, given->overrides, given->override_count, why)
+            : NULL;
     const config *settings = loaded ? scenario_config(loaded, 0, self->memory, why) : NULL;
     if (!settings)
         return NULL;
     for (int place = 0; place < MAX_NODES - 1; place++) {
-        int node = place == 0 ? NODE_SOURCE : place <= MAX_RELAYS ? NODE_FIRST_RELAY + place - 1 : NODE_DEST;
+        int node = place == 0            ? NODE_SOURCE
+                   : place <= MAX_RELAYS ? NODE_FIRST_RELAY + place - 1
+                                         : NODE_DEST;
         const char *written = address_of(&settings->nodes, node);
         self->contacts[self->count].node = node;
         if (written && !endpoint_parse(written, false, &self->contacts[self->count++].where, why))
             return NULL;
     }
     if (self->count == 0)
-        failure_set(why, "", "relaylab status: no node is named; give endpoints, or a scenario that has them under [nodes]");
+        failure_set(why, "",
+                    "relaylab status: no node is named; give endpoints, or a scenario that has "
+                    "them under [nodes]");
     return self->count && open_contacts(self, &settings->nodes, why) ? &settings->nodes : NULL;
 }
 
@@ -87,7 +100,8 @@ static void await_answers(roll *self, double seconds)
 {
     zmq_pollitem_t *items = NEW(self->memory, zmq_pollitem_t, self->count * CONTACT_POLL_ITEMS);
     double deadline = clock_now() + seconds;
-    for (size_t settled = 0; settled < self->count && clock_now() < deadline && !process_interrupted();) {
+    for (size_t settled = 0;
+         settled < self->count && clock_now() < deadline && !process_interrupted();) {
         for (size_t i = 0; i < self->count; i++)
             contact_poll_items(&self->contacts[i], items + i * CONTACT_POLL_ITEMS);
         sockets_wait(items, self->count * CONTACT_POLL_ITEMS, deadline);
@@ -116,20 +130,27 @@ static void describe(arena *memory, const contact *line, const char **cells)
     {
         rejected += json_integer_value(count) & INT32_MAX;
         if (json_integer_value(count))
-            text_add(&reasons, "%s%lld %s", reasons.length ? ", " : "", json_integer_value(count), reason);
+            text_add(&reasons, "%s%lld %s", reasons.length ? ", " : "", json_integer_value(count),
+                     reason);
     }
     bool up = line->status != NULL;
     const char *found[COLUMNS] = {
-        line->node == UNNAMED ? contact_says(line, "role") : arena_print(memory, "%s", node_name_of(line->node).text),
+        line->node == UNNAMED ? contact_says(line, "role")
+                              : arena_print(memory, "%s", node_name_of(line->node).text),
         line->where.text,
         up ? "yes" : "no",
         contact_says(line, "version"),
         contact_says(line, "cpu"),
         contact_says(line, "state"),
-        up ? arena_print(memory, "%.0f", json_number_value(json_object_get(line->status, "rate"))) : "",
+        up ? arena_print(memory, "%.0f", json_number_value(json_object_get(line->status, "rate")))
+           : "",
         up ? arena_print(memory, "%lld", rejected) : "",
-        up ? arena_print(memory, "%lld", json_integer_value(json_object_get(line->status, "refused_peers"))) : "",
-        up ? text_string(&reasons) : line->refusal ? line->refusal : "does not answer",
+        up ? arena_print(memory, "%lld",
+                         json_integer_value(json_object_get(line->status, "refused_peers")))
+           : "",
+        up              ? text_string(&reasons)
+        : line->refusal ? line->refusal
+                        : "does not answer",
     };
     memcpy(cells, found, sizeof found);
 }
@@ -154,7 +175,9 @@ static void print_cells(arena *memory, const char **cells, size_t rows)
 
 static int status(arguments *given, failure *why)
 {
-    static const char *const header[COLUMNS] = {"node", "endpoint", "reachable", "version", "cpu", "state", "samples_per_second", "rejected", "refused_peers", "notes"};
+    static const char *const header[COLUMNS] = {
+        "node",  "endpoint",           "reachable", "version",       "cpu",
+        "state", "samples_per_second", "rejected",  "refused_peers", "notes"};
     roll nodes = {.memory = given->memory};
     const nodes_config *settings = gather(&nodes, given, why);
     if (!settings)

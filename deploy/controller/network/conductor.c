@@ -63,17 +63,20 @@ static void take_message(void *context, int node, const wire_header *header, jso
 {
     conductor *self = context;
     const plan *layout = self->work->plan;
-    if (node != NODE_DEST || header->type != WIRE_COUNTS || header->run != self->crew->run || self->phase != RUNNING)
+    if (node != NODE_DEST || header->type != WIRE_COUNTS || header->run != self->crew->run ||
+        self->phase != RUNNING)
         return;
     tally round;
     uint64_t first = self->order.first_trial;
     if (header->sequence != first || !tally_from_json(body, &round) ||
-        first + round.trials != round_end(first, layout->trial_drops * layout->drop_samples, layout->max_trials)) {
+        first + round.trials !=
+            round_end(first, layout->trial_drops * layout->drop_samples, layout->max_trials)) {
         note_fault(self, node, "sent counts out of order", 0);
         return;
     }
     double now = clock_now();
-    self->work->take_round(self->work->context, &round, absent_relays(self) > 0, now - self->counted_at);
+    self->work->take_round(self->work->context, &round, absent_relays(self) > 0,
+                           now - self->counted_at);
     self->order.first_trial += round.trials;
     self->counted_at = now;
     self->trouble_since = NAN;
@@ -89,14 +92,17 @@ static void start_nodes(conductor *self, int first, int end)
         /* The hold may have lapsed while this process was stopped. */
         if (clock_now() > self->crew->members[node].held_at + self->crew->settings.timeout / 2)
             crew_hold(self->crew, node);
-        contact_send(line, WIRE_START, self->crew->run, order_to_json(&self->order, self->work->settings), self->work->plan->config->phy.ldpc_alist);
+        contact_send(line, WIRE_START, self->crew->run,
+                     order_to_json(&self->order, self->work->settings),
+                     self->work->plan->config->phy.ldpc_alist);
         self->start_request[node] = line->asked;
     }
 }
 
 static bool has_answered_start(const conductor *self, int node)
 {
-    return self->start_request[node] && self->crew->members[node].contact.answered >= self->start_request[node];
+    return self->start_request[node] &&
+           self->crew->members[node].contact.answered >= self->start_request[node];
 }
 
 static void check_status(conductor *self, int node)
@@ -108,7 +114,8 @@ static void check_status(conductor *self, int node)
         note_fault(self, node, "has lost the run", 0);
     } else if (fault) {
         const char *what = json_string_value(json_object_get(fault, "message"));
-        note_fault(self, node, what ? what : "has a fault", (int)json_integer_value(json_object_get(fault, "relay")));
+        note_fault(self, node, what ? what : "has a fault",
+                   (int)json_integer_value(json_object_get(fault, "relay")));
     } else if (node == NODE_DEST && (uint64_t)reported > self->order.first_trial) {
         note_fault(self, node, "sent counts that were lost", 0);
     }
@@ -117,10 +124,12 @@ static void check_status(conductor *self, int node)
 /* Fails unless the run may go on without this node. */
 static bool go_without(conductor *self, int node, failure *why)
 {
-    if (node < NODE_FIRST_RELAY || node >= self->end || self->crew->settings.lost_relay != LOST_RELAY_SILENCE ||
+    if (node < NODE_FIRST_RELAY || node >= self->end ||
+        self->crew->settings.lost_relay != LOST_RELAY_SILENCE ||
         absent_relays(self) + 1 == self->work->plan->relays)
         return false;
-    console_warn("%s; going on with %s silent, so the results are degraded", why->message, node_name_of(node).text);
+    console_warn("%s; going on with %s silent, so the results are degraded", why->message,
+                 node_name_of(node).text);
     self->order.absent[node - NODE_FIRST_RELAY] = true;
     self->trouble_since = NAN;
     start_over(self);
@@ -155,11 +164,17 @@ static bool check_trouble(conductor *self, double now, failure *why)
     if (self->phase == RUNNING && now > self->started_at + 3 * settings->timeout)
         self->trouble_since = NAN;
     /* It is tested only after a fault, so that the last try gets its time. */
-    if (self->phase != WAITING || !(now > self->trouble_since + fmax(settings->wait, 2 * SECONDS_BEFORE_RETRY)))
+    if (self->phase != WAITING ||
+        !(now > self->trouble_since + fmax(settings->wait, 2 * SECONDS_BEFORE_RETRY)))
         return true;
-    failure_set(why, "", "%s, and trying for %.0f s has not helped%s", self->fault.message, now - self->trouble_since,
-                self->blamed_relay && !self->crew->launcher ? "; every relay must reach nodes.source and nodes.dest at those very addresses, with the testbed's keys" : "");
-    if (self->blamed_relay < 1 || self->blamed_relay > MAX_RELAYS || !go_without(self, NODE_FIRST_RELAY + self->blamed_relay - 1, why))
+    failure_set(why, "", "%s, and trying for %.0f s has not helped%s", self->fault.message,
+                now - self->trouble_since,
+                self->blamed_relay && !self->crew->launcher
+                    ? "; every relay must reach nodes.source and nodes.dest at those very "
+                      "addresses, with the testbed's keys"
+                    : "");
+    if (self->blamed_relay < 1 || self->blamed_relay > MAX_RELAYS ||
+        !go_without(self, NODE_FIRST_RELAY + self->blamed_relay - 1, why))
         return false;
     self->cut_off[self->blamed_relay - 1] = true;
     return true;
@@ -182,7 +197,8 @@ static bool advance(conductor *self, failure *why)
         memset(self->start_request, 0, sizeof self->start_request);
         start_nodes(self, NODE_SOURCE, NODE_FIRST_RELAY);
         self->phase = STARTING_ENDS;
-    } else if (self->phase == STARTING_ENDS && has_answered_start(self, NODE_SOURCE) && has_answered_start(self, NODE_DEST)) {
+    } else if (self->phase == STARTING_ENDS && has_answered_start(self, NODE_SOURCE) &&
+               has_answered_start(self, NODE_DEST)) {
         start_nodes(self, NODE_FIRST_RELAY, self->end);
         self->phase = RUNNING;
         self->started_at = self->counted_at = now;
@@ -233,7 +249,8 @@ static void refresh_statuses(crew *nodes, int end)
     double deadline = clock_now() + nodes->settings.timeout;
     for (int node = NODE_SOURCE; node < end; node++)
         while (nodes->members[node].present && nodes->members[node].contact.answered < asked[node])
-            if (clock_now() > deadline || !crew_attend(nodes, (crew_listener){NULL, ignore_message}, &left_for_the_next_point))
+            if (clock_now() > deadline || !crew_attend(nodes, (crew_listener){NULL, ignore_message},
+                                                       &left_for_the_next_point))
                 return;
 }
 
@@ -246,15 +263,24 @@ json_t *conduct_measurements(crew *nodes, const plan *layout)
         char name[16];
         snprintf(name, sizeof name, "sr%d", relay + 1);
         if (layout->relayed)
-            json_object_set_new(links, name, json_pack("{sO sO}", "signal_power", measurement(nodes, node, "sr_signal_power"), "noise_power", measurement(nodes, node, "sr_noise_power")));
-        double noise = json_number_value(measurement(nodes, NODE_DEST, "noise_power")) + json_number_value(measurement(nodes, node, "rd_noise_power"));
+            json_object_set_new(
+                links, name,
+                json_pack("{sO sO}", "signal_power", measurement(nodes, node, "sr_signal_power"),
+                          "noise_power", measurement(nodes, node, "sr_noise_power")));
+        double noise = json_number_value(measurement(nodes, NODE_DEST, "noise_power")) +
+                       json_number_value(measurement(nodes, node, "rd_noise_power"));
         snprintf(name, sizeof name, "rd%d", relay + 1);
-        json_object_set_new(links, name, json_pack("{sO so}", "signal_power", measurement(nodes, node, "rd_signal_power"), "noise_power", json_measure(noise)));
+        json_object_set_new(links, name,
+                            json_pack("{sO so}", "signal_power",
+                                      measurement(nodes, node, "rd_signal_power"), "noise_power",
+                                      json_measure(noise)));
     }
     json_t *measured = must_have(json_pack("{so}", "links", links));
     if (layout->config->run.realtime) {
-        json_object_set(measured, "worst_lateness", measurement(nodes, NODE_SOURCE, "worst_lateness"));
-        json_object_set(measured, "mean_lateness", measurement(nodes, NODE_SOURCE, "mean_lateness"));
+        json_object_set(measured, "worst_lateness",
+                        measurement(nodes, NODE_SOURCE, "worst_lateness"));
+        json_object_set(measured, "mean_lateness",
+                        measurement(nodes, NODE_SOURCE, "mean_lateness"));
     }
     return measured;
 }

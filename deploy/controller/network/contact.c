@@ -42,7 +42,9 @@ void contact_redial(contact *self)
 
 void contact_send(contact *self, wire_type type, uint64_t run, json_t *body, const char *attachment)
 {
-    message_send_json(&self->peer, (wire_header){.type = type, .run = run, .sequence = ++self->asked}, body, attachment);
+    message_send_json(&self->peer,
+                      (wire_header){.type = type, .run = run, .sequence = ++self->asked}, body,
+                      attachment);
 }
 
 void contact_poll_items(const contact *self, zmq_pollitem_t *items)
@@ -61,13 +63,16 @@ void contact_read_events(contact *self)
         if (event == EVENT_CONNECTED)
             self->refusal = NULL;
         else if (event == EVENT_KEY_UNKNOWN)
-            self->refusal = "refused our key; copy our .public file into its key folder and restart it";
+            self->refusal =
+                "refused our key; copy our .public file into its key folder and restart it";
         else if (!self->keys)
-            self->refusal = "refused a connection without a key; give the testbed's key folder with --keys DIR or nodes.keys";
+            self->refusal = "refused a connection without a key; give the testbed's key folder "
+                            "with --keys DIR or nodes.keys";
         else if (event == EVENT_KEYS_ONE_SIDED)
             self->refusal = "refused our key, as it runs without keys; start it with --keys DIR";
         else
-            self->refusal = "refused the handshake; check that it runs with this testbed's keys, under this node's name";
+            self->refusal = "refused the handshake; check that it runs with this testbed's keys, "
+                            "under this node's name";
     }
 }
 
@@ -83,7 +88,9 @@ json_t *contact_receive(contact *self, wire_header *header)
             body = message_json(&in);
         if (judged == REJECTED_VERSION) {
             header->type = WIRE_REFUSED;
-            body = json_pack("{ss}", "message", "it speaks another version of the protocol; install the same release on all nodes");
+            body = json_pack(
+                "{ss}", "message",
+                "it speaks another version of the protocol; install the same release on all nodes");
         }
         message_close(&in);
     }

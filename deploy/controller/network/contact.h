@@ -33,7 +33,8 @@ void contact_open(arena *memory, contact *self);
 void contact_redial(contact *self);
 
 /* Numbers the request, and takes the reference to `body`. */
-void contact_send(contact *self, wire_type type, uint64_t run, json_t *body, const char *attachment);
+void contact_send(contact *self, wire_type type, uint64_t run, json_t *body,
+                  const char *attachment);
 
 enum { CONTACT_POLL_ITEMS = 2 };
 void contact_poll_items(const contact *self, zmq_pollitem_t *items);

@@ -29,10 +29,12 @@ static void name_contact(contact *self, bool local)
         snprintf(spoken, sizeof spoken, "the destination");
     if (self->node >= NODE_FIRST_RELAY)
         snprintf(spoken, sizeof spoken, "relay %d", self->node - NODE_FIRST_RELAY + 1);
-    snprintf(self->title, sizeof self->title, "%s (%s%s%s)", spoken, key.text, local ? "" : " at ", local ? "" : self->where.text);
+    snprintf(self->title, sizeof self->title, "%s (%s%s%s)", spoken, key.text, local ? "" : " at ",
+             local ? "" : self->where.text);
 }
 
-crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys, failure *why)
+crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys,
+                  failure *why)
 {
     crew *self = NEW(memory, crew, 1);
     self->settings = *settings;
@@ -52,7 +54,8 @@ crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, co
         crew_member *member = &self->members[node];
         if (!local && !endpoint_parse(address_of(settings, node), false, &endpoints[node], why))
             return NULL;
-        member->contact = (contact){.context = context, .keys = keys, .node = node, .where = endpoints[node]};
+        member->contact =
+            (contact){.context = context, .keys = keys, .node = node, .where = endpoints[node]};
         name_contact(&member->contact, local);
         contact_open(memory, &member->contact);
         member->away_since = clock_now() + settings->timeout;
@@ -66,7 +69,8 @@ void crew_hold(crew *self, int node)
 {
     crew_member *member = &self->members[node];
     member->held_at = clock_now();
-    contact_send(&member->contact, WIRE_HOLD, self->run, json_pack("{sf}", "timeout", self->settings.timeout), NULL);
+    contact_send(&member->contact, WIRE_HOLD, self->run,
+                 json_pack("{sf}", "timeout", self->settings.timeout), NULL);
 }
 
 static bool check_identity(const crew *self, int node, failure *why)
@@ -74,11 +78,15 @@ static bool check_identity(const crew *self, int node, failure *why)
     const contact *own = &self->members[node].contact;
     const char *role = node >= NODE_FIRST_RELAY ? "relay" : node == NODE_DEST ? "dest" : "source";
     if (strcmp(contact_says(own, "role"), role) != 0)
-        return FAIL(why, "%s is a relaylab-%s, not a relaylab-%s; check the endpoints under [nodes]", own->title, contact_says(own, "role"), role);
+        return FAIL(why,
+                    "%s is a relaylab-%s, not a relaylab-%s; check the endpoints under [nodes]",
+                    own->title, contact_says(own, "role"), role);
     for (int other = NODE_FIRST_RELAY; node >= NODE_FIRST_RELAY && other < self->end; other++) {
         const contact *twin = &self->members[other].contact;
-        if (other != node && json_equal(json_object_get(own->status, "instance"), json_object_get(twin->status, "instance")))
-            return FAIL(why, "%s and %s are one daemon; start one for each relay", twin->title, own->title);
+        if (other != node && json_equal(json_object_get(own->status, "instance"),
+                                        json_object_get(twin->status, "instance")))
+            return FAIL(why, "%s and %s are one daemon; start one for each relay", twin->title,
+                        own->title);
     }
     return true;
 }
@@ -88,16 +96,19 @@ static bool read_messages(crew *self, int node, crew_listener listener, failure 
     crew_member *member = &self->members[node];
     wire_header header;
     bool well = true;
-    for (json_t *body; well && (body = contact_receive(&member->contact, &header)); json_decref(body)) {
+    for (json_t *body; well && (body = contact_receive(&member->contact, &header));
+         json_decref(body)) {
         if (header.type == WIRE_REFUSED) {
             const char *explanation = json_string_value(json_object_get(body, "message"));
-            well = FAIL(why, "%s refused: %s", member->contact.title, explanation ? explanation : "it gave no reason");
+            well = FAIL(why, "%s refused: %s", member->contact.title,
+                        explanation ? explanation : "it gave no reason");
         } else if (header.type != WIRE_STATUS) {
             listener.take(listener.context, node, &header, body);
         } else if (!member->present) {
             well = check_identity(self, node, why);
             if (member->missed)
-                console_warn("%s %s", member->contact.title, member->ever_present ? "is back" : "has appeared");
+                console_warn("%s %s", member->contact.title,
+                             member->ever_present ? "is back" : "has appeared");
             member->present = member->ever_present = true;
             member->missed = false;
         }
@@ -124,14 +135,17 @@ static bool watch_member(crew *self, int node, double now, failure *why)
 
     /* A daemon that goes down can hang up in a handshake too, so only one that never answered is
      * taken to have a wrong key. */
-    if (line->refusal && (line->refusal_is_certain || (!member->ever_present && now > member->away_since)))
+    if (line->refusal &&
+        (line->refusal_is_certain || (!member->ever_present && now > member->away_since)))
         return FAIL(why, "%s %s", line->title, line->refusal);
     failure unused;
     member->dead = self->launcher && launcher_node_died(self->launcher, node, &unused);
-    bool late = member->ever_present ? now > member->away_since + LONGEST_WAIT / 2 : now > member->away_since - timeout + 1;
+    bool late = member->ever_present ? now > member->away_since + LONGEST_WAIT / 2
+                                     : now > member->away_since - timeout + 1;
     if (late && !member->missed && !member->dead) {
         member->missed = true;
-        console_warn("%s %s; waiting up to %.0f s for it", line->title, line->refusal ? line->refusal : "does not answer",
+        console_warn("%s %s; waiting up to %.0f s for it", line->title,
+                     line->refusal ? line->refusal : "does not answer",
                      member->away_since + self->settings.wait - now);
     }
     /* TCP backs off for ever longer while a host is cut off; a new connection does not. */
@@ -191,7 +205,9 @@ json_t *crew_describe(const crew *self, int node)
 {
     static const char *const transports[] = {"ipc", "tcp", "inproc"};
     const contact *line = &self->members[node].contact;
-    return must_have(json_pack("{ss so ss ss sb}", "name", node_name_of(node).text, "endpoint",
-                               json_text(self->launcher ? transports[self->settings.transport] : line->where.text),
-                               "version", contact_says(line, "version"), "cpu", contact_says(line, "cpu"), "encrypted", line->keys != NULL));
+    return must_have(json_pack(
+        "{ss so ss ss sb}", "name", node_name_of(node).text, "endpoint",
+        json_text(self->launcher ? transports[self->settings.transport] : line->where.text),
+        "version", contact_says(line, "version"), "cpu", contact_says(line, "cpu"), "encrypted",
+        line->keys != NULL));
 }

@@ -8,7 +8,7 @@ typedef struct {
     contact contact;
     bool present; /* it answers */
     bool ever_present, dead;
-    bool missed;     /* the user has been told that it is away */
+    bool missed; /* the user has been told that it is away */
     double away_since, held_at;
 } crew_member;
 
@@ -22,7 +22,8 @@ typedef struct {
 } crew;
 
 /* The nodes are released, or stopped, when `memory` goes. */
-crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys, failure *why);
+crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys,
+                  failure *why);
 
 /* Takes a message other than STATUS or REFUSED. */
 typedef struct {

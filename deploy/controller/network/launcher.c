@@ -57,12 +57,16 @@ static bool start_thread(launcher *self, void *context, int node, endpoint *boun
     if (!endpoint_parse(name, true, bound, why))
         return false;
     own->stop_descriptor = self->stop_threads;
-    own->daemon = daemon_create(&(daemon_settings){.role = role_of(node), .context = context, .listen = *bound, .quiet = true}, why);
+    own->daemon = daemon_create(
+        &(daemon_settings){
+            .role = role_of(node), .context = context, .listen = *bound, .quiet = true},
+        why);
     int error = own->daemon ? pthread_create(&own->thread, NULL, serve, own) : 0;
     if (error) {
         daemon_destroy(own->daemon);
         own->daemon = NULL;
-        failure_set(why, "", "cannot start a thread for %s: %s", node_name_of(node).text, strerror(error));
+        failure_set(why, "", "cannot start a thread for %s: %s", node_name_of(node).text,
+                    strerror(error));
     }
     return own->daemon != NULL;
 }
@@ -73,9 +77,12 @@ static bool find_program(const node_role *role, char path[PATH_MAX], failure *wh
     ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - 32);
     char *slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
     if (!slash)
-        return FAIL(why, "cannot find the daemons, as /proc is not mounted; set nodes.transport = inproc");
+        return FAIL(
+            why, "cannot find the daemons, as /proc is not mounted; set nodes.transport = inproc");
     snprintf(slash, 32, "/relaylab-%s", role->name);
-    return access(path, X_OK) == 0 || FAIL(why, "%s: %s; install it beside relaylab, or set nodes.transport = inproc", path, strerror(errno));
+    return access(path, X_OK) == 0 ||
+           FAIL(why, "%s: %s; install it beside relaylab, or set nodes.transport = inproc", path,
+                strerror(errno));
 }
 
 static bool start_process(local_node *own, const nodes_config *nodes, int node, failure *why)
@@ -85,9 +92,18 @@ static bool start_process(local_node *own, const nodes_config *nodes, int node, 
         return false;
     char listen[64] = "tcp://127.0.0.1:0";
     if (nodes->transport == TRANSPORT_IPC)
-        snprintf(listen, sizeof listen, "ipc://@relaylab-%08x%08x", randombytes_random(), randombytes_random());
+        snprintf(listen, sizeof listen, "ipc://@relaylab-%08x%08x", randombytes_random(),
+                 randombytes_random());
     node_name name = node_name_of(node);
-    const char *arguments[] = {program, "--quiet", "--name", name.text, "--listen", listen, nodes->keys ? "--keys" : NULL, nodes->keys, NULL};
+    const char *arguments[] = {program,
+                               "--quiet",
+                               "--name",
+                               name.text,
+                               "--listen",
+                               listen,
+                               nodes->keys ? "--keys" : NULL,
+                               nodes->keys,
+                               NULL};
 
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
@@ -115,7 +131,8 @@ static bool read_endpoint(const local_node *own, int node, endpoint *bound, fail
     }
     char line[ENDPOINT_SIZE] = "";
     char address[ENDPOINT_SIZE];
-    if (!ready.revents || read(own->output, line, sizeof line - 1) <= 0 || sscanf(line, "listening on %255s", address) != 1)
+    if (!ready.revents || read(own->output, line, sizeof line - 1) <= 0 ||
+        sscanf(line, "listening on %255s", address) != 1)
         return FAIL(why, "%s did not start", node_name_of(node).text);
     return endpoint_parse(address, false, bound, why);
 }
@@ -150,15 +167,18 @@ static void stop_all(void *argument)
     close(self->stop_threads);
 }
 
-launcher *launcher_start(arena *memory, void *context, const nodes_config *nodes, int end, endpoint *endpoints, failure *why)
+launcher *launcher_start(arena *memory, void *context, const nodes_config *nodes, int end,
+                         endpoint *endpoints, failure *why)
 {
     launcher *self = NEW(memory, launcher, 1);
     self->stop_threads = eventfd(0, EFD_CLOEXEC);
     arena_defer(memory, stop_all, self);
     bool threads = nodes->transport == TRANSPORT_INPROC;
-    bool started = self->stop_threads >= 0 || FAIL(why, "cannot start the nodes: %s", strerror(errno));
+    bool started =
+        self->stop_threads >= 0 || FAIL(why, "cannot start the nodes: %s", strerror(errno));
     for (int node = NODE_SOURCE; started && node < end; node++)
-        started = threads ? start_thread(self, context, node, &endpoints[node], why) : start_process(&self->nodes[node], nodes, node, why);
+        started = threads ? start_thread(self, context, node, &endpoints[node], why)
+                          : start_process(&self->nodes[node], nodes, node, why);
     for (int node = NODE_SOURCE; started && !threads && node < end; node++)
         started = read_endpoint(&self->nodes[node], node, &endpoints[node], why);
     return started ? self : NULL;
@@ -170,7 +190,8 @@ bool launcher_node_died(launcher *self, int node, failure *how)
     if (own->daemon || !has_ended(own))
         return false;
     if (WIFSIGNALED(own->status))
-        failure_set(how, "", "died of signal %d (%s)", WTERMSIG(own->status), strsignal(WTERMSIG(own->status)));
+        failure_set(how, "", "died of signal %d (%s)", WTERMSIG(own->status),
+                    strsignal(WTERMSIG(own->status)));
     else
         failure_set(how, "", "ended with status %d", WEXITSTATUS(own->status));
     return true;

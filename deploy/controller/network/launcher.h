@@ -9,7 +9,8 @@ typedef struct launcher launcher;
 
 /* Starts the nodes from NODE_SOURCE to before `end`, and fills in their `endpoints`. They are
  * stopped when `memory` goes, which must be before `context` does. */
-launcher *launcher_start(arena *memory, void *context, const nodes_config *nodes, int end, endpoint *endpoints, failure *why);
+launcher *launcher_start(arena *memory, void *context, const nodes_config *nodes, int end,
+                         endpoint *endpoints, failure *why);
 
 /* Says, in `how`, how a node's process has ended, if it has. */
 bool launcher_node_died(launcher *self, int node, failure *how);

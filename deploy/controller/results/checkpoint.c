@@ -10,15 +10,22 @@
 
 void checkpoint_write(const ledger *book, text *out)
 {
-    json_add_to_text(out, json_pack("{si so sI sI sO}", "format", FOLDER_FORMAT, "title", json_text(book->sweep->title), "shard",
-                                    (json_int_t)book->shard.index, "shards", (json_int_t)book->shard.count, "nodes", book->nodes), JSON_COMPACT);
+    json_add_to_text(out,
+                     json_pack("{si so sI sI sO}", "format", FOLDER_FORMAT, "title",
+                               json_text(book->sweep->title), "shard",
+                               (json_int_t)book->shard.index, "shards",
+                               (json_int_t)book->shard.count, "nodes", book->nodes),
+                     JSON_COMPACT);
     text_add(out, "\n");
     for (size_t point = 0; point < book->sweep->count; point++) {
         const point_result *result = &book->results[point];
         if (result->counts.trials == 0)
             continue;
-        text_add(out, "{\"point\":%zu,\"seconds\":%.6f,\"degraded_drops\":%llu,\"measured\":%s,\"counts\":", point + 1, result->seconds,
-                 (unsigned long long)result->degraded_drops, result->measured ? result->measured : "{}");
+        text_add(
+            out,
+            "{\"point\":%zu,\"seconds\":%.6f,\"degraded_drops\":%llu,\"measured\":%s,\"counts\":",
+            point + 1, result->seconds, (unsigned long long)result->degraded_drops,
+            result->measured ? result->measured : "{}");
         json_add_to_text(out, tally_to_json(&result->counts), JSON_COMPACT);
         text_add(out, "}\n");
     }
@@ -35,24 +42,34 @@ static json_t *take_line(char **at)
 
 static bool damaged(const char *path, size_t line, failure *why)
 {
-    return FAIL(why, "%s:%zu: this line is damaged; restore the file, or remove the line to run its point again", path, line);
+    return FAIL(
+        why,
+        "%s:%zu: this line is damaged; restore the file, or remove the line to run its point again",
+        path, line);
 }
 
 bool checkpoint_open(arena *memory, const char *path, checkpoint *out, failure *why)
 {
     size_t size = 0;
-    *out = (checkpoint){.path = path, .rest = file_read(memory, path, LARGEST_CHECKPOINT, &size, why)};
+    *out =
+        (checkpoint){.path = path, .rest = file_read(memory, path, LARGEST_CHECKPOINT, &size, why)};
     if (!out->rest)
         return false;
     json_t *heading = json_keep(memory, take_line(&out->rest));
     json_int_t format = json_integer_value(json_object_get(heading, "format"));
     if (format > FOLDER_FORMAT)
-        return FAIL(why, "%s: its format is %lld and this relaylab reads up to %d; upgrade relaylab", path, format, FOLDER_FORMAT);
+        return FAIL(why,
+                    "%s: its format is %lld and this relaylab reads up to %d; upgrade relaylab",
+                    path, format, FOLDER_FORMAT);
     json_int_t index = 0;
     json_int_t count = 0;
-    if (format < 1 || json_unpack(heading, "{ss sI sI so}", "title", &out->title, "shard", &index, "shards", &count, "nodes", &out->nodes) != 0 ||
+    if (format < 1 ||
+        json_unpack(heading, "{ss sI sI so}", "title", &out->title, "shard", &index, "shards",
+                    &count, "nodes", &out->nodes) != 0 ||
         index < 1 || index > count || count > MAX_POINTS)
-        return FAIL(why, "%s:1: this is no relaylab checkpoint; restore the file or use another folder", path);
+        return FAIL(why,
+                    "%s:1: this is no relaylab checkpoint; restore the file or use another folder",
+                    path);
     out->shard = (shard){(size_t)index, (size_t)count};
     return true;
 }
@@ -64,12 +81,14 @@ static bool restore_point(const checkpoint *self, json_t *line, ledger *book)
     json_t *measured = NULL;
     json_t *counts = NULL;
     point_result stored = {0};
-    if (json_unpack(line, "{sI sF sI so so}", "point", &number, "seconds", &stored.seconds, "degraded_drops", &degraded,
-                    "measured", &measured, "counts", &counts) != 0 ||
-        !tally_from_json(counts, &stored.counts) || number < 1 || (size_t)number > book->sweep->count || degraded < 0)
+    if (json_unpack(line, "{sI sF sI so so}", "point", &number, "seconds", &stored.seconds,
+                    "degraded_drops", &degraded, "measured", &measured, "counts", &counts) != 0 ||
+        !tally_from_json(counts, &stored.counts) || number < 1 ||
+        (size_t)number > book->sweep->count || degraded < 0)
         return false;
     size_t point = (size_t)number - 1;
-    if (point % self->shard.count != self->shard.index - 1 || stored.counts.trials > book->sweep->points[point].max_trials)
+    if (point % self->shard.count != self->shard.index - 1 ||
+        stored.counts.trials > book->sweep->points[point].max_trials)
         return false;
     text kept = {.memory = book->memory};
     json_add_to_text(&kept, json_incref(measured), MEASURED_JSON);

@@ -20,7 +20,8 @@
 
 static const char *inside(arena *memory, const char *folder, const char *name)
 {
-    return arena_print(memory, "%s%s%s", folder, folder[0] && folder[strlen(folder) - 1] == '/' ? "" : "/", name);
+    return arena_print(memory, "%s%s%s", folder,
+                       folder[0] && folder[strlen(folder) - 1] == '/' ? "" : "/", name);
 }
 
 static bool holds(arena *memory, const char *folder, const char *name)
@@ -29,7 +30,8 @@ static bool holds(arena *memory, const char *folder, const char *name)
     return lstat(inside(memory, folder, name), &about) == 0;
 }
 
-static bool put(arena *memory, const char *folder, const char *name, const char *content, failure *why)
+static bool put(arena *memory, const char *folder, const char *name, const char *content,
+                failure *why)
 {
     return file_replace(inside(memory, folder, name), content, strlen(content), why);
 }
@@ -48,7 +50,10 @@ static bool lock(arena *memory, const char *path, failure *why)
     arena_defer(memory, close_descriptor, descriptor);
     /* A file system without locks, as some clusters have, must not stop the run. */
     if (flock(*descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return FAIL(why, "%s: the folder is in use by another relaylab; wait for that to end, or choose another --out", path);
+        return FAIL(why,
+                    "%s: the folder is in use by another relaylab; wait for that to end, or choose "
+                    "another --out",
+                    path);
     return true;
 }
 
@@ -60,7 +65,8 @@ bool folder_same_sweep(arena *memory, const sweep *a, const sweep *b, const char
         int length = (int)strcspn(ours, "\n");
         int other_length = (int)strcspn(theirs, "\n");
         if (length != other_length || memcmp(ours, theirs, (size_t)length) != 0) {
-            *difference = arena_print(memory, "\"%.*s\" against \"%.*s\"", MIN(length, 80), ours, MIN(other_length, 80), theirs);
+            *difference = arena_print(memory, "\"%.*s\" against \"%.*s\"", MIN(length, 80), ours,
+                                      MIN(other_length, 80), theirs);
             return false;
         }
         ours += length + (ours[length] != '\0');
@@ -73,7 +79,10 @@ bool folder_same_sweep(arena *memory, const sweep *a, const sweep *b, const char
 sweep *folder_read(arena *memory, const char *path, checkpoint *stored, failure *why)
 {
     if (!holds(memory, path, CHECKPOINT)) {
-        failure_set(why, "", "%s: this is no result folder, as it has no " CHECKPOINT "; name one that relaylab run --out made", path);
+        failure_set(why, "",
+                    "%s: this is no result folder, as it has no " CHECKPOINT
+                    "; name one that relaylab run --out made",
+                    path);
         return NULL;
     }
     if (!checkpoint_open(memory, inside(memory, path, CHECKPOINT), stored, why))
@@ -92,10 +101,15 @@ static bool reopen(arena *memory, const char *path, ledger *book, failure *why)
     if (!theirs)
         return false;
     if (!folder_same_sweep(memory, theirs, book->sweep, &difference))
-        return FAIL(why, "%s: the folder holds another scenario (%s); choose another --out, or remove the folder", path, difference);
+        return FAIL(why,
+                    "%s: the folder holds another scenario (%s); choose another --out, or remove "
+                    "the folder",
+                    path, difference);
     if (stored.shard.index != book->shard.index || stored.shard.count != book->shard.count)
-        return FAIL(why, "%s: the folder holds shard %zu/%zu, not %zu/%zu; give each shard a folder of its own", path,
-                    stored.shard.index, stored.shard.count, book->shard.index, book->shard.count);
+        return FAIL(
+            why,
+            "%s: the folder holds shard %zu/%zu, not %zu/%zu; give each shard a folder of its own",
+            path, stored.shard.index, stored.shard.count, book->shard.index, book->shard.count);
     return checkpoint_restore(&stored, book, why);
 }
 
@@ -104,7 +118,10 @@ static bool check_unused(arena *memory, const char *path, failure *why)
     static const char *const names[] = {SCENARIO, RESULTS, METADATA, RESOLVED_ALIST};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (holds(memory, path, names[i]))
-            return FAIL(why, "%s: the folder has a %s that is not from a relaylab run; choose another --out", path, names[i]);
+            return FAIL(
+                why,
+                "%s: the folder has a %s that is not from a relaylab run; choose another --out",
+                path, names[i]);
     return true;
 }
 
@@ -127,7 +144,9 @@ int folder_claim(arena *memory, const char *path, ledger *book, failure *why)
         return EXIT_BAD_INPUT;
     if (holds(memory, path, CHECKPOINT)) {
         checkpoint stored;
-        if (holds(memory, path, SCENARIO) || !checkpoint_open(memory, inside(memory, path, CHECKPOINT), &stored, why) || *stored.rest)
+        if (holds(memory, path, SCENARIO) ||
+            !checkpoint_open(memory, inside(memory, path, CHECKPOINT), &stored, why) ||
+            *stored.rest)
             return reopen(memory, path, book, why) ? EXIT_DONE : EXIT_BAD_INPUT;
     } else if (!check_unused(memory, path, why)) {
         return EXIT_BAD_INPUT;
@@ -153,15 +172,21 @@ static void write_metadata(const ledger *book, text *out)
         sample_seconds += (double)own / facts->sample_rate;
         wall_seconds += result->seconds;
         if (result->measured && result->measured[1] != '}')
-            text_add(&measured, "%s\n    {\"point\":%zu,%s", measured.length ? "," : "", point + 1, result->measured + 1);
+            text_add(&measured, "%s\n    {\"point\":%zu,%s", measured.length ? "," : "", point + 1,
+                     result->measured + 1);
     }
-    json_add_to_text(out,
-                     json_pack("{si ss so ss ss so sf sI sI sI sI sI sf so sO}", "format", FOLDER_FORMAT, "version", RELAYLAB_VERSION, "title", json_text(points->title),
-                               "seed", arena_print(out->memory, "%llu", (unsigned long long)points->first->run.seed), "cpu", kernels()->name,
-                               "axes", axes, "target", points->first->run.target, "points", (json_int_t)points->count,
-                               "finished_points", (json_int_t)ledger_finished(book), "shard", (json_int_t)book->shard.index, "shards", (json_int_t)book->shard.count,
-                               "samples", (json_int_t)samples, "wall_seconds", wall_seconds, "sample_seconds", json_measure(sample_seconds), "nodes", book->nodes),
-                     JSON_INDENT(2) | JSON_REAL_PRECISION(9));
+    json_add_to_text(
+        out,
+        json_pack("{si ss so ss ss so sf sI sI sI sI sI sf so sO}", "format", FOLDER_FORMAT,
+                  "version", RELAYLAB_VERSION, "title", json_text(points->title), "seed",
+                  arena_print(out->memory, "%llu", (unsigned long long)points->first->run.seed),
+                  "cpu", kernels()->name, "axes", axes, "target", points->first->run.target,
+                  "points", (json_int_t)points->count, "finished_points",
+                  (json_int_t)ledger_finished(book), "shard", (json_int_t)book->shard.index,
+                  "shards", (json_int_t)book->shard.count, "samples", (json_int_t)samples,
+                  "wall_seconds", wall_seconds, "sample_seconds", json_measure(sample_seconds),
+                  "nodes", book->nodes),
+        JSON_INDENT(2) | JSON_REAL_PRECISION(9));
     /* The points' measurements are kept as text, and go in before the closing brace. */
     out->length -= strlen("\n}");
     text_add(out, ",\n  \"measured\": [%s\n  ]\n}\n", text_string(&measured));

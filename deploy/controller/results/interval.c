@@ -9,7 +9,9 @@
 static double student_975(double freedom)
 {
     const double z = NORMAL_975;
-    return freedom < 2 ? 12.71 : z + (z * z * z + z) / (4 * freedom) + 2.823 / pow(freedom, 2) + 2.556 / pow(freedom, 3) + 2 / pow(freedom, 4);
+    return freedom < 2 ? 12.71
+                       : z + (z * z * z + z) / (4 * freedom) + 2.823 / pow(freedom, 2) +
+                             2.556 / pow(freedom, 3) + 2 / pow(freedom, 4);
 }
 
 /* The quantile, `score` deviations out, of the gamma distribution with this mean and variance

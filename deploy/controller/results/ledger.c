@@ -10,7 +10,8 @@ enum { FEWEST_TRIALS_WITH_ERRORS = 30 };
 ledger *ledger_create(arena *memory, const sweep *points, shard part)
 {
     ledger *self = NEW(memory, ledger, 1);
-    *self = (ledger){memory, points, part, NEW(memory, point_result, points->count), json_keep(memory, json_array())};
+    *self = (ledger){memory, points, part, NEW(memory, point_result, points->count),
+                     json_keep(memory, json_array())};
     return self;
 }
 
@@ -30,7 +31,8 @@ size_t ledger_finished(const ledger *self)
 estimate ledger_estimate(const ledger *self, size_t point, metric which)
 {
     const tally *counts = &self->results[point].counts;
-    return estimate_rate(&counts->of[which], counts->trials, self->sweep->points[point].trial_size[which]);
+    return estimate_rate(&counts->of[which], counts->trials,
+                         self->sweep->points[point].trial_size[which]);
 }
 
 double ledger_precision(const ledger *self, size_t point)
@@ -47,7 +49,8 @@ double ledger_precision(const ledger *self, size_t point)
 static void skip_rest_of_curve(ledger *self, size_t point)
 {
     const point_facts *facts = self->sweep->points;
-    for (size_t later = facts[point].next_on_curve; later != NO_POINT; later = facts[later].next_on_curve)
+    for (size_t later = facts[point].next_on_curve; later != NO_POINT;
+         later = facts[later].next_on_curve)
         if (facts[later].snr_db > facts[point].snr_db)
             self->results[later] = (point_result){.stop = STOP_SKIPPED};
 }
@@ -56,12 +59,14 @@ static void test_stop(ledger *self, size_t point)
 {
     point_result *result = &self->results[point];
     const point_facts *facts = &self->sweep->points[point];
-    if (facts->precision > 0 && result->counts.of[METRIC_BITS].trials_hit >= FEWEST_TRIALS_WITH_ERRORS &&
+    if (facts->precision > 0 &&
+        result->counts.of[METRIC_BITS].trials_hit >= FEWEST_TRIALS_WITH_ERRORS &&
         ledger_precision(self, point) <= facts->precision)
         result->stop = STOP_PRECISION;
     else if (result->counts.trials >= facts->max_trials)
         result->stop = STOP_MAX_BITS;
-    if (result->stop != STOP_NOT_YET && ledger_estimate(self, point, METRIC_BITS).rate < facts->floor)
+    if (result->stop != STOP_NOT_YET &&
+        ledger_estimate(self, point, METRIC_BITS).rate < facts->floor)
         skip_rest_of_curve(self, point);
 }
 

@@ -39,7 +39,8 @@ static inline bool ledger_owns(const ledger *self, size_t point)
 size_t ledger_size(const ledger *self);
 size_t ledger_finished(const ledger *self);
 
-void ledger_add_round(ledger *self, size_t point, const tally *round, bool degraded, double seconds);
+void ledger_add_round(ledger *self, size_t point, const tally *round, bool degraded,
+                      double seconds);
 
 /* Takes a stored result. Whether it has ended follows from its counts. */
 void ledger_restore(ledger *self, size_t point, point_result stored);

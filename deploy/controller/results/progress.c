@@ -46,7 +46,8 @@ const char *progress_line(arena *memory, const ledger *book, size_t point, size_
         for (size_t each = 0; each < book->sweep->count; each++)
             spent += book->results[each].seconds;
         text_add(&line, "about ");
-        add_duration(&line, here + spent / (double)(finished + 1) * (double)(size - MIN(finished + 1, size)) / (double)jobs);
+        add_duration(&line, here + spent / (double)(finished + 1) *
+                                       (double)(size - MIN(finished + 1, size)) / (double)jobs);
         text_add(&line, " left");
     }
     const char *name = sweep_point_name(book->sweep, point, memory);

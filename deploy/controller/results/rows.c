@@ -15,14 +15,17 @@ static const char *stop_name(const point_result *result)
 bool rows_has_row(const ledger *book, size_t point)
 {
     const point_result *result = &book->results[point];
-    return ledger_owns(book, point) && (result->stop != STOP_NOT_YET || (book->sweep->first->run.continuous && result->counts.trials));
+    return ledger_owns(book, point) &&
+           (result->stop != STOP_NOT_YET ||
+            (book->sweep->first->run.continuous && result->counts.trials));
 }
 
 void rows_csv_header(const ledger *book, text *out)
 {
     for (size_t axis = 0; axis < scenario_axes(book->sweep->scenario); axis++)
         text_add(out, "%s,", scenario_axis_name(book->sweep->scenario, axis));
-    text_add(out, "bits,bit_errors,ber,ber_low,ber_high,codewords,codeword_errors,bler,bler_low,bler_high,drops,samples,seconds,stop,"
+    text_add(out, "bits,bit_errors,ber,ber_low,ber_high,codewords,codeword_errors,bler,bler_low,"
+                  "bler_high,drops,samples,seconds,stop,"
                   "frames,frame_errors,fer,fer_low,fer_high,degraded_drops,weighted\n");
 }
 
@@ -55,7 +58,8 @@ void rows_csv(const ledger *book, size_t point, text *out)
     uint64_t drops = result->counts.trials * facts->trial_drops;
     add_metric(book, point, METRIC_BITS, out);
     add_metric(book, point, METRIC_CODEWORDS, out);
-    text_add(out, "%" PRIu64 ",%" PRIu64 ",%.6f,%s,", drops, drops * facts->drop_samples, result->seconds, stop_name(result));
+    text_add(out, "%" PRIu64 ",%" PRIu64 ",%.6f,%s,", drops, drops * facts->drop_samples,
+             result->seconds, stop_name(result));
     add_metric(book, point, METRIC_FRAMES, out);
     text_add(out, "%" PRIu64 ",%s\n", result->degraded_drops, facts->weighted ? "true" : "false");
 }
@@ -70,7 +74,9 @@ static const char *short_name(const ledger *book, size_t axis)
 row_printer rows_printer(arena *memory, const ledger *book)
 {
     const scenario *points = book->sweep->scenario;
-    row_printer self = {.book = book, .as_table = isatty(STDOUT_FILENO), .widths = NEW(memory, int, scenario_axes(points))};
+    row_printer self = {.book = book,
+                        .as_table = isatty(STDOUT_FILENO),
+                        .widths = NEW(memory, int, scenario_axes(points))};
     for (size_t axis = 0; self.as_table && axis < scenario_axes(points); axis++) {
         size_t width = strlen(short_name(book, axis));
         for (size_t point = 0; point < book->sweep->count; point++)
@@ -84,7 +90,8 @@ static void table_header(const row_printer *self, text *out)
 {
     for (size_t axis = 0; axis < scenario_axes(self->book->sweep->scenario); axis++)
         text_add(out, "%-*s  ", self->widths[axis], short_name(self->book, axis));
-    text_add(out, "%-8s  %-17s  %-8s  %-7s  %7s  %s\n", "BER", "95 % interval", "BLER", "bits", "seconds", "stop");
+    text_add(out, "%-8s  %-17s  %-8s  %-7s  %7s  %s\n", "BER", "95 % interval", "BLER", "bits",
+             "seconds", "stop");
 }
 
 static void table_row(const row_printer *self, size_t point, text *out)
@@ -93,12 +100,14 @@ static void table_row(const row_printer *self, size_t point, text *out)
     const point_result *result = &book->results[point];
     const point_facts *facts = &book->sweep->points[point];
     for (size_t axis = 0; axis < scenario_axes(book->sweep->scenario); axis++)
-        text_add(out, "%-*s  ", self->widths[axis], scenario_axis_value(book->sweep->scenario, point, axis));
+        text_add(out, "%-*s  ", self->widths[axis],
+                 scenario_axis_value(book->sweep->scenario, point, axis));
     estimate bits = ledger_estimate(book, point, METRIC_BITS);
     if (result->stop == STOP_SKIPPED)
         text_add(out, "%57s", "");
     else
-        text_add(out, "%.2e  %.2e-%.2e  %.2e  %.1e  %7.2f  ", bits.rate, bits.low, bits.high, ledger_estimate(book, point, METRIC_CODEWORDS).rate,
+        text_add(out, "%.2e  %.2e-%.2e  %.2e  %.1e  %7.2f  ", bits.rate, bits.low, bits.high,
+                 ledger_estimate(book, point, METRIC_CODEWORDS).rate,
                  (double)(result->counts.trials * facts->trial_size[METRIC_BITS]), result->seconds);
     text_add(out, "%s%s\n", stop_name(result), facts->weighted ? ", weighted" : "");
 }

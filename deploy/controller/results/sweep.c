@@ -22,7 +22,9 @@ plan *sweep_plan(const sweep *self, size_t point, arena *memory, failure *why)
     plan *layout = plan_create(memory, settings, why);
     if (layout && addresses_check(settings, why) &&
         (!settings->run.continuous || self->count == 1 ||
-         FAIL_KEY(why, "run.continuous", "a continuous run has one point, not %zu; give each key a single value", self->count)))
+         FAIL_KEY(why, "run.continuous",
+                  "a continuous run has one point, not %zu; give each key a single value",
+                  self->count)))
         return layout;
     scenario_blame(self->scenario, point, why);
     return NULL;
@@ -60,7 +62,8 @@ static void join_curve(sweep *self, size_t point, json_t *latest, arena *scratch
     json_object_set_new_nocheck(latest, text_string(&curve), json_integer((json_int_t)point));
 }
 
-static void gather_warnings(const sweep *self, size_t point, const plan *layout, bool *warned, text *lines)
+static void gather_warnings(const sweep *self, size_t point, const plan *layout, bool *warned,
+                            text *lines)
 {
     for (size_t kind = 0; kind < PLAN_WARNINGS; kind++) {
         failure warning;
@@ -72,7 +75,8 @@ static void gather_warnings(const sweep *self, size_t point, const plan *layout,
     }
 }
 
-sweep *sweep_load(arena *memory, const char *path, const char *const *overrides, size_t override_count, failure *why)
+sweep *sweep_load(arena *memory, const char *path, const char *const *overrides,
+                  size_t override_count, failure *why)
 {
     sweep *self = NEW(memory, sweep, 1);
     self->scenario = scenario_load(memory, path, overrides, override_count, why);

@@ -29,7 +29,8 @@ typedef struct {
     const char *warnings; /* lines for standard error */
 } sweep;
 
-sweep *sweep_load(arena *memory, const char *path, const char *const *overrides, size_t override_count, failure *why);
+sweep *sweep_load(arena *memory, const char *path, const char *const *overrides,
+                  size_t override_count, failure *why);
 
 /* A failure names the file and line. */
 plan *sweep_plan(const sweep *self, size_t point, arena *memory, failure *why);
