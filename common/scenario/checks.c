@@ -62,10 +62,6 @@ static bool check_units(const subject *self, failure *why)
 {
     static const char rate[] = "needs the sample rate; set phy.sample_rate, in Hz";
     const link_config *link = self->link;
-    if (isnan(link->doppler) && isnan(link->doppler_hz) && isnan(link->speed_kmh))
-        return REFUSE(doppler, "%s", "has no value once the inherited one is \"none\"; set it");
-    if (isnan(link->cfo) && isnan(link->cfo_hz))
-        return REFUSE(cfo, "%s", "has no value once the inherited one is \"none\"; set it");
     if (!isnan(link->speed_kmh) && isnan(self->phy->carrier_hz))
         return REFUSE(speed_kmh, "%s", "needs the carrier frequency; set phy.carrier_hz");
     if (!isnan(self->phy->sample_rate))
@@ -102,12 +98,42 @@ static bool check_own_taps(const subject *self, const setting_list *settings, fa
                   profile_name(self), NAME(profile));
 }
 
-static bool check_array(const array_config *array, const char *end, failure *why)
+/* `rd2.cfo_hz = none` against an inherited `cfo_hz` leaves the link with no unit at all. */
+static bool check_own_none(const subject *self, key own, failure *why)
 {
-    if (isnan(array->correlation) || array->spectrum <= SPECTRUM_NONE)
+    const link_config *link = self->link;
+    bool no_doppler = own.row->quantity == QUANTITY_DOPPLER && isnan(link->doppler) &&
+                      isnan(link->doppler_hz) && isnan(link->speed_kmh);
+    bool no_cfo = own.row->quantity == QUANTITY_CFO && isnan(link->cfo) && isnan(link->cfo_hz);
+    return !(no_doppler || no_cfo) ||
+           FAIL_KEY(why, KEY_NAME(own), "%s = none leaves the link without a value; set %s instead",
+                    KEY_NAME(own), no_cfo ? NAME(cfo) : NAME(doppler));
+}
+
+/* A key of the angle spectrum that is off its default, or NULL. */
+static const char *spectrum_key_set(const array_config *array, const array_config *preset)
+{
+    if (array->angle_deg != preset->angle_deg)
+        return "angle_deg";
+    if (array->spread_deg != preset->spread_deg)
+        return "spread_deg";
+    return array->spacing != preset->spacing ? "spacing" : NULL;
+}
+
+static bool check_array(const array_config *array, const array_config *preset, const char *end,
+                        failure *why)
+{
+    const char *idle = array->spectrum == SPECTRUM_AUTO ? spectrum_key_set(array, preset) : NULL;
+    bool set_twice = array->spectrum > SPECTRUM_NONE && !isnan(array->correlation);
+    if (!idle && !set_twice)
         return true;
     char name[KEY_NAME_SIZE];
-    snprintf(name, sizeof name, "channel.%s_correlation", end);
+    snprintf(name, sizeof name, "channel.%s_%s", end, idle ? idle : "correlation");
+    if (idle)
+        return FAIL_KEY(why, name,
+                        "%s has no effect while channel.%s_spectrum is auto; set that to uniform "
+                        "or laplacian",
+                        name, end);
     return FAIL_KEY(why, name, "%s and channel.%s_spectrum both set the correlation; keep one",
                     name, end);
 }
@@ -115,6 +141,7 @@ static bool check_array(const array_config *array, const char *end, failure *why
 bool draft_check(const draft *self, const setting_list *settings, failure *why)
 {
     const config *point = &self->config;
+    const channel_config *presets = &draft_presets()->config.channel;
     if (point->phy.carriers > point->phy.subcarriers)
         return FAIL_KEY(why, "phy.carriers",
                         "phy.carriers = %d is more than the %d of phy.subcarriers; lower it",
@@ -122,8 +149,8 @@ bool draft_check(const draft *self, const setting_list *settings, failure *why)
     if (point->run.realtime && isnan(point->phy.sample_rate))
         return FAIL_KEY(why, "run.realtime",
                         "run.realtime needs the rate to keep; set phy.sample_rate, in Hz");
-    if (!check_array(&point->channel.tx, "tx", why) ||
-        !check_array(&point->channel.rx, "rx", why) ||
+    if (!check_array(&point->channel.tx, &presets->tx, "tx", why) ||
+        !check_array(&point->channel.rx, &presets->rx, "rx", why) ||
         !check_link(&(subject){&self->channel, &point->phy, LEVEL_CHANNEL, 0}, why))
         return false;
     /* A link with no key of its own is as sound as `channel`. */
@@ -134,7 +161,8 @@ bool draft_check(const draft *self, const setting_list *settings, failure *why)
         const link_config *links = own.level == LEVEL_SR ? point->sr : point->rd;
         subject link = {&links[own.relay], &point->phy, own.level, own.relay};
         bool sets_taps = own.row->offset == offsetof(link_config, taps);
-        if (!check_link(&link, why) || (sets_taps && !check_own_taps(&link, settings, why)))
+        if (!check_link(&link, why) || !check_own_none(&link, own, why) ||
+            (sets_taps && !check_own_taps(&link, settings, why)))
             return false;
     }
     return true;

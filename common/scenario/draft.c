@@ -5,7 +5,6 @@
 
 #include "scenario/names.h"
 
-/* Every key at its default, with the first link of each hop filled. */
 static draft presets;
 
 static size_t field_offset(key of)
@@ -51,6 +50,13 @@ static void fill_presets(void)
     presets.config.sr[0] = presets.config.rd[0];
     presets.config.sr[0].noise_db = noise_db;
     arena_destroy(memory);
+}
+
+const draft *draft_presets(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fill_presets);
+    return &presets;
 }
 
 /* Stores a value and clears the keys that say the same in other units. */
@@ -141,7 +147,7 @@ static const setting *apply_link(draft *self, const setting *first, const settin
 
 static void apply_schedule(arena *memory, config *point, const setting *item, const setting *end)
 {
-    change *changes = item < end ? NEW(memory, change, (size_t)(end - item)) : NULL;
+    change *changes = NEW(memory, change, (size_t)(end - item));
     point->changes = changes;
     for (; item < end; item++) {
         const key_row *row = item->key.row;
@@ -157,10 +163,8 @@ static void apply_schedule(arena *memory, config *point, const setting *item, co
 
 draft *draft_make(arena *memory, const setting_list *settings, size_t point)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, fill_presets);
     draft *self = NEW(memory, draft, 1);
-    *self = presets;
+    *self = *draft_presets();
     const setting *item = settings->items;
     const setting *end = item + settings->count;
     for (; item < end && !item->key.timed && item->key.level == LEVEL_PLAIN; item++)

@@ -3,6 +3,9 @@
 
 #include "scenario/setting.h"
 
+/* Every key at its default, with the first link of each hop filled. */
+const draft *draft_presets(void);
+
 /* The defaults, the settings over them, and what the links inherit. It checks nothing. */
 draft *draft_make(arena *memory, const setting_list *settings, size_t point);
 

@@ -32,8 +32,8 @@ typedef enum { QUANTITY_OWN, QUANTITY_SNR, QUANTITY_DOPPLER, QUANTITY_CFO, QUANT
 
 typedef struct {
     const char *name; /* in full at LEVEL_PLAIN; else the part after the section */
+    size_t offset;    /* in a draft, or for a link's key in a link_config */
     unsigned levels;
-    size_t offset; /* in a draft, or for a link's key in a link_config */
     key_type type;
     double least, most;
     const char *const *choices; /* in the enum's order, then NULL */

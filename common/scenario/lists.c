@@ -45,13 +45,15 @@ static bool add_range(value_list *self, char *words, failure *why)
     const char *fault = number_range_make(&range, parts[0], parts[1], parts[2]);
     if (fault)
         return FAIL(why, "cannot take the range \"%s\": %s", shown, fault);
-    if (range.count > MAX_POINTS)
+    if (range.count > MAX_POINTS - self->count)
         return refuse_size(why);
     self->swept = true;
     char printed[NUMBER_TEXT_SIZE];
     for (size_t i = 0; i < range.count; i++)
         if (!add_value(self, number_range_print(&range, i, printed), why))
-            return false;
+            return FAIL(why, "cannot be %s, which the range \"%s\" holds; it takes %s",
+                        number_print(number_real(printed), printed), shown,
+                        value_describe(self->memory, self->row));
     return true;
 }
 

@@ -161,7 +161,7 @@ const char *number_range_make(number_range *self, const char *start, const char 
 
 char *number_range_print(const number_range *self, size_t index, char out[NUMBER_TEXT_SIZE])
 {
-    const long long half = 1000000000000000000;
+    const long long half = 1000000000000000000; /* of the digits */
     wide_integer digits = self->start + self->step * (wide_integer)index;
     wide_integer size = digits < 0 ? -digits : digits;
     snprintf(out, NUMBER_TEXT_SIZE, "%s%llu%018llue%d", digits < 0 ? "-" : "",

@@ -9,6 +9,7 @@
 
 typedef struct {
     arena *memory;
+    const scenario *whole;
     const setting_list *settings;
     const draft *first; /* the case's first point */
     const char *alist;  /* what stands for the alist's path */
@@ -59,7 +60,8 @@ static const char *print_common(const case_writer *self, key wanted)
         return print_setting(self->memory, item);
     if (wanted.row == key_named("phy.ldpc_alist").row)
         return item && setting_is_given(item) ? self->alist : "none";
-    if (wanted.row->local || draft_displaces(self->first, wanted))
+    bool stays_local = wanted.row->local && !sweep_has_axis(self->whole, wanted);
+    if (stays_local || draft_displaces(self->first, wanted))
         return NULL;
     const char *printed = draft_print(self->memory, self->first, wanted);
     bool follows_scheme =
@@ -89,11 +91,11 @@ static void put(json_t *lines, key name, const char *printed)
     json_object_set_new_nocheck(lines, KEY_NAME(name), must_have(json_string_nocheck(printed)));
 }
 
-static json_t *list_case(const sweep_case *part, const char *alist)
+static json_t *list_case(const scenario *whole, const sweep_case *part, const char *alist)
 {
     arena *memory = arena_create();
     const setting_list *settings = &part->settings;
-    case_writer self = {memory, settings, draft_make(memory, settings, 0), alist};
+    case_writer self = {memory, whole, settings, draft_make(memory, settings, 0), alist};
     json_t *lines = must_have(json_object());
     for (const key_row *row = key_table; row < key_table + key_table_size; row++) {
         key common = key_of_row(row);
@@ -142,7 +144,7 @@ const char *scenario_resolved(const scenario *self, arena *memory)
     json_t *cases[MAX_CASES] = {0};
     const char *alist = name_alist(memory, self->alist);
     for (size_t i = 0; i < self->case_count; i++)
-        cases[i] = list_case(&self->cases[i], alist);
+        cases[i] = list_case(self, &self->cases[i], alist);
     write_shared(&out, cases, self->case_count);
     for (size_t i = 0; i < self->case_count; i++) {
         if (self->cases[i].name)

@@ -6,7 +6,6 @@
 #include "scenario/draft.h"
 #include "scenario/encoding.h"
 #include "scenario/names.h"
-#include "scenario/spelling.h"
 #include "scenario/sweep.h"
 
 enum { MAX_FILE_BYTES = 16000000, MAX_ALIST_BYTES = 12000000 };
@@ -28,9 +27,9 @@ static bool gather_case(sweep_case *part, const sources *written, size_t index, 
     return merged;
 }
 
-static bool takes_choice(const setting_list *settings, const char *name, int choice)
+/* Takes NULL. */
+static bool holds_choice(const setting *item, int choice)
 {
-    const setting *item = settings_find(settings, key_named(name));
     for (size_t i = 0; item && i < item->count; i++)
         if (item->values[i].integer == choice)
             return true;
@@ -50,7 +49,7 @@ static int most_relays(const setting_list *settings)
     int most = 0;
     for (size_t i = 0; relays && i < relays->count; i++)
         most = MAX(most, relays->values[i].integer);
-    if (relays && !takes_choice(settings, "phy.relays", AUTO))
+    if (relays && !holds_choice(relays, AUTO))
         return most;
     for (size_t i = 0; i < (scheme ? scheme->count : 1); i++) {
         int usual = draft_usual_relays(scheme ? (scheme_id)scheme->values[i].integer : SCHEME_DSTC);
@@ -65,7 +64,7 @@ static reach measure_reach(const scenario *self)
     for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
         int relays = most_relays(&part->settings);
         used.relays = MAX(used.relays, relays);
-        used.ldpc |= takes_choice(&part->settings, "phy.fec", FEC_LDPC);
+        used.ldpc |= holds_choice(settings_find(&part->settings, key_named("phy.fec")), FEC_LDPC);
     }
     return used;
 }
@@ -123,6 +122,27 @@ static bool in_force(const scenario *self, const setting *item)
     return false;
 }
 
+/* Only a note, so that `--set` may turn an exponential profile into another. */
+static void note_idle_decay(const scenario *self, text *notes)
+{
+    const key_row *profile = key_named("channel.profile").row;
+    const key_row *decay = key_named("channel.decay_db").row;
+    const setting *idle = NULL;
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        const setting_list *list = &part->settings;
+        for (const setting *item = list->items; item < list->items + list->count; item++) {
+            if (item->key.row == profile && holds_choice(item, PROFILE_EXPONENTIAL))
+                return;
+            if (item->key.row == decay &&
+                (item->swept || item->values->real != draft_presets()->channel.decay_db))
+                idle = item;
+        }
+    }
+    if (idle)
+        text_add(notes, "%s: note: %s has no effect, as no profile is exponential\n", idle->place,
+                 KEY_NAME(idle->key));
+}
+
 static bool assemble(scenario *self, sources *written, failure *why)
 {
     self->case_count = MAX(written->case_count, 1);
@@ -139,6 +159,7 @@ static bool assemble(scenario *self, sources *written, failure *why)
         if (item->note && in_force(self, item))
             text_add(&written->notes, "%s: note: %s\n", item->place, item->note);
     }
+    note_idle_decay(self, &written->notes);
     self->notes = text_string(&written->notes);
     return sweep_lay_out(self, written, why);
 }

@@ -22,7 +22,7 @@ scenario *scenario_parse(arena *memory, const char *path, const char *bytes, siz
 /* The content of `phy.ldpc_alist`, or NULL. */
 const char *scenario_alist(const scenario *self);
 
-/* Lines for standard error on how ambiguous values were read; "" if there are none. */
+/* Lines for standard error on how doubtful input was read; "" if there are none. */
 const char *scenario_notes(const scenario *self);
 
 size_t scenario_points(const scenario *self);

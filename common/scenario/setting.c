@@ -36,7 +36,6 @@ static bool drop_overridden(setting_list *self, failure *why)
             if (earlier->source == next.source && next.source != SOURCE_OVERRIDE)
                 return FAIL(why, "%s: %s is set again after %s; keep one, or list the values",
                             next.place, KEY_NAME(next.key), earlier->place);
-            next.order = MIN(next.order, earlier->order);
         }
         self->items[kept++] = next;
     }

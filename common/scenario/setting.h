@@ -16,7 +16,7 @@ typedef struct {
     const char *place; /* "sweep.ini:12" or "--set KEY=VALUE" */
     setting_source source;
     size_t case_index; /* for SOURCE_CASE */
-    size_t order;      /* when it was written; once merged, when its key first was */
+    size_t order;      /* when it was written */
     size_t stride;     /* points from one of its values to the next */
 } setting;
 

@@ -94,7 +94,8 @@ static bool add_setting(sources *self, setting item, const char *name, const cha
 
 static bool open_case(sources *self, const char *place, const char *heading, failure *why)
 {
-    const char *name = spelling_trim(arena_print(self->memory, "%s", heading + strlen("case")));
+    const char *name =
+        spelling_trim(arena_print(self->memory, "%s", heading + strcspn(heading, " \t\v\f")));
     if (!*name || strlen(name) > MAX_CASE_NAME)
         return FAIL(why, "a case needs a name of 1 to %d bytes, as in [case two relays]",
                     MAX_CASE_NAME);
@@ -133,6 +134,9 @@ bool sources_add_file(sources *self, const char *bytes, size_t size, failure *wh
     if (!content)
         return FAIL(why, "%s: %s", self->path, why->message);
     size_t line = syntax_read(self->memory, content, take_line, self, why);
+    if (line == 0 && self->settings.count == 0)
+        text_add(&self->notes, "%s: note: the file sets no key, so the defaults hold\n",
+                 self->path);
     return line == 0 || FAIL(why, "%s:%zu: %s", self->path, line, why->message);
 }
 

@@ -52,15 +52,30 @@ char *spelling_plain_spaces(char *words)
     return words;
 }
 
+/* U+FF01 to U+FF5E, which East Asian keyboards give for ASCII. */
+static void narrow_full_width(char *words)
+{
+    char *to = words;
+    for (const unsigned char *from = (unsigned char *)words; *from;) {
+        bool in_block = from[0] == 0xef && (from[1] & 0xfe) == 0xbc && (from[2] & 0xc0) == 0x80;
+        int letter = in_block ? ' ' + (from[1] & 1) * 64 + (from[2] & 0x3f) : 0;
+        bool narrow = letter > ' ' && letter <= '~';
+        *to++ = (char)(narrow ? letter : *from);
+        from += narrow ? 3 : 1;
+    }
+    *to = '\0';
+}
+
 char *spelling_fold(arena *memory, const char *words)
 {
     static const pair marks[] = {
         {"\u2212", "-"},  {"\u2010", "-"},  {"\u2011", "-"},  {"\u2012", "-"},
-        {"\u2013", "-"},  {"\u2014", "-"},  {"\uff0d", "-"},  {"\u201c", "\""},
-        {"\u201d", "\""}, {"\u201e", "\""}, {"\u2018", "\'"}, {"\u2019", "\'"},
+        {"\u2013", "-"},  {"\u2014", "-"},  {"\u201c", "\""}, {"\u201d", "\""},
+        {"\u201e", "\""}, {"\u2018", "\'"}, {"\u2019", "\'"},
     };
     char *copy = spelling_plain_spaces(arena_print(memory, "%s", words));
     replace_non_ascii(copy, marks, COUNT_OF(marks));
+    narrow_full_width(copy);
     for (char *at = copy; *at; at++) {
         if (*at >= 'A' && *at <= 'Z')
             *at = (char)(*at - 'A' + 'a');

@@ -6,18 +6,18 @@
 #include "scenario/names.h"
 #include "scenario/spelling.h"
 
-static size_t find_axis(const scenario *self, key wanted)
+bool sweep_has_axis(const scenario *self, key wanted)
 {
-    size_t axis = 0;
-    while (axis < self->axis_count && key_compare(self->axes[axis], wanted) != 0)
-        axis++;
-    return axis;
+    for (size_t axis = 0; axis < self->axis_count; axis++)
+        if (key_compare(self->axes[axis], wanted) == 0)
+            return true;
+    return false;
 }
 
 /* Makes the key the next axis, if it is swept and is not one yet. */
 static bool offer_axis(scenario *self, arena *memory, key offered, failure *why)
 {
-    if (offered.timed || find_axis(self, offered) < self->axis_count)
+    if (offered.timed || sweep_has_axis(self, offered))
         return true;
     for (size_t i = 0; i < self->case_count; i++) {
         const setting *item = settings_find(&self->cases[i].settings, offered);

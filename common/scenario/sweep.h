@@ -31,5 +31,7 @@ struct scenario {
 /* Orders the axes, counts the points and labels them, once the cases have their settings. */
 bool sweep_lay_out(scenario *self, const sources *written, failure *why);
 
+bool sweep_has_axis(const scenario *self, key wanted);
+
 /* The case that holds a point. `point` becomes its index within that case. */
 const sweep_case *sweep_case_at(const scenario *self, size_t *point);

@@ -1,6 +1,6 @@
-/* inih tells headings, pairs and faults apart, but its limits differ from build to build: it splits
- * long lines, cuts section names, joins indented lines, and hides empty sections. So it is shown
- * only the trimmed start of each line, and long parts are taken from the line itself. */
+/* inih's limits differ from build to build: it splits long lines, cuts section names, joins
+ * indented lines and hides empty sections. So it is shown each pair trimmed and only up to its
+ * "=", and values and headings are taken from the line itself. */
 #include "scenario/syntax.h"
 
 #include <ini.h>
@@ -15,8 +15,7 @@ typedef struct {
     failure *why;
     char *rest, *line;
     size_t number;
-    bool awaited; /* inih has the line and has not yet called back */
-    bool probing; /* a heading is being followed by a pair, to make inih call back */
+    bool awaited; /* inih has the line and has not called back */
     bool failed;
 } reader;
 
@@ -54,66 +53,57 @@ static char *comment_in_pair(char *line)
 
 static char *next_line(reader *self)
 {
-    while (self->rest) {
-        char *line = spelling_trim(strsep(&self->rest, "\n"));
-        self->number++;
-        char *comment = *line == '[' ? comment_after_heading(line) : comment_in_pair(line);
-        if (comment)
-            *comment = '\0';
-        if (*line)
-            return spelling_trim(line);
+    char *line = spelling_trim(strsep(&self->rest, "\n"));
+    self->number++;
+    char *comment = *line == '[' ? comment_after_heading(line) : comment_in_pair(line);
+    if (comment)
+        *comment = '\0';
+    return spelling_trim(line);
+}
+
+static void hand_over(reader *self, syntax_line line)
+{
+    line.number = self->number;
+    self->failed = !self->handle(self->context, &line, self->why);
+}
+
+static char *feed_pair(char *buffer, int size, void *stream)
+{
+    reader *self = stream;
+    while (self->rest && !self->awaited && !self->failed) {
+        char *line = self->line = next_line(self);
+        size_t length = strlen(line);
+        if (*line == '[' && line[length - 1] == ']') {
+            line[length - 1] = '\0';
+            hand_over(self, (syntax_line){.section = spelling_trim(line + 1)});
+        } else if (length > 0) {
+            int head = (int)MIN(strcspn(line, "=:") + 1, (size_t)size - 3);
+            snprintf(buffer, (size_t)size, "%.*s\n", head, line);
+            self->awaited = true;
+            return buffer;
+        }
     }
     return NULL;
 }
 
-static bool is_heading(const char *line)
-{
-    return *line == '[' && line[strlen(line) - 1] == ']';
-}
-
-static char *feed_line(char *buffer, int size, void *stream)
-{
-    reader *self = stream;
-    if (self->awaited && !self->probing && is_heading(self->line)) {
-        self->probing = true;
-        snprintf(buffer, (size_t)size, "probe=\n");
-        return buffer;
-    }
-    if (self->awaited || self->failed || (self->line = next_line(self)) == NULL)
-        return NULL;
-    self->awaited = true;
-    self->probing = false;
-    int head = (int)MIN(strcspn(self->line, "=:") + 1, (size_t)size - 3);
-    snprintf(buffer, (size_t)size, "%.*s\n", head, self->line);
-    return buffer;
-}
-
-static int take_pair(void *user, const char *section, const char *name, const char *value)
+static int take_pair(void *user, const char *section, const char *name, const char *cut_value)
 {
     (void)section;
-    (void)name;
     reader *self = user;
-    if (!value)
+    if (!cut_value) /* some builds pass on a line that has no "=" */
         return 0;
-    syntax_line line = {.number = self->number};
-    char *rest = self->line;
-    if (self->probing) {
-        rest[strlen(rest) - 1] = '\0';
-        line.section = spelling_trim(rest + 1);
-    } else {
-        line.name = spelling_trim(strsep(&rest, "=:"));
-        line.value = spelling_trim(rest);
-    }
     self->awaited = false;
-    self->failed = !self->handle(self->context, &line, self->why);
+    char *value = spelling_trim(self->line + strcspn(self->line, "=:") + 1);
+    hand_over(self, (syntax_line){.name = name, .value = value});
     return !self->failed;
 }
 
-size_t syntax_read(arena *memory, char *content, syntax_handler *handle, void *context,
+size_t syntax_read(arena *memory, const char *content, syntax_handler *handle, void *context,
                    failure *why)
 {
-    reader self = {.handle = handle, .context = context, .why = why, .rest = content};
-    ini_parse_stream(feed_line, &self, take_pair, &self);
+    reader self = {.handle = handle, .context = context, .why = why};
+    self.rest = arena_print(memory, "%s", content);
+    ini_parse_stream(feed_pair, &self, take_pair, &self);
     if (self.awaited)
         failure_set(why, "", "cannot read \"%s\"; write KEY = VALUE, [SECTION] or # COMMENT",
                     spelling_shown(memory, self.line));

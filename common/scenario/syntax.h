@@ -12,7 +12,7 @@ typedef struct {
 
 typedef bool syntax_handler(void *context, const syntax_line *line, failure *why);
 
-/* Hands over each heading and each pair, trimmed and without comments. It cuts up `content`.
+/* Hands over each heading and each pair, trimmed and without comments.
  * Returns 0, or the number of the line at which it or the handler failed. */
-size_t syntax_read(arena *memory, char *content, syntax_handler *handle, void *context,
+size_t syntax_read(arena *memory, const char *content, syntax_handler *handle, void *context,
                    failure *why);

@@ -79,6 +79,8 @@ const char *value_describe(arena *memory, const key_row *row)
             text_add(&out, "%s%s", *choice, !choice[1] ? "" : choice[2] ? ", " : " or ");
     } else if (row->type == TYPE_TEXT || row->type == TYPE_PATH) {
         text_add(&out, row->type == TYPE_PATH ? "a path" : "text");
+    } else if (row->least == row->most) {
+        text_add(&out, "%s", print_limit(memory, row->least));
     } else {
         if (row->type == TYPE_NUMBERS)
             text_add(&out, "up to %d space-separated numbers", MAX_PATHS);
@@ -160,15 +162,12 @@ bool value_parse(arena *memory, const key_row *row, const char *words, value *ou
     *out = value_absent(row);
     if ((row->word && strcmp(words, row->word) == 0) || read_value(memory, row, words, out))
         return true;
-    char printed[NUMBER_TEXT_SIZE];
-    bool long_number = strlen(words) > 20 && number_is_valid(words) && row->type != TYPE_COUNT;
-    const char *shown =
-        long_number ? number_print(number_real(words), printed) : spelling_shown(memory, words);
     guess meant = {.typed = words};
     for (size_t i = 0; row->choices && row->choices[i]; i++)
         guess_try(&meant, row->choices[i]);
-    return FAIL(why, "cannot be \"%s\"; %s%s %s", shown, guess_advice(&meant, memory, ""),
-                meant.best ? " It takes" : "it takes", value_describe(memory, row));
+    return FAIL(why, "cannot be \"%s\"; %s%s %s", spelling_shown(memory, words),
+                guess_advice(&meant, memory, ""), meant.best ? " It takes" : "it takes",
+                value_describe(memory, row));
 }
 
 const char *value_print(arena *memory, const key_row *row, const value *self)

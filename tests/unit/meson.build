@@ -5,7 +5,13 @@ foreach name : [
   'csv',
   'ldpc',
   'schemes',
+  'scenario_copies',
+  'scenario_files',
+  'scenario_keys',
+  'scenario_reference',
+  'scenario_sweeps',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
-    dependencies: [common, cmocka]), suite: 'unit', timeout: 300)
+    dependencies: [common, cmocka]), suite: 'unit', timeout: 300,
+    workdir: meson.project_source_root())
 endforeach
