@@ -2,8 +2,17 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 
 foreach name : [
   'base',
+  'chain',
   'csv',
+  'dstc_codes',
+  'fading',
+  'interval',
+  'kernels',
   'ldpc',
+  'link',
+  'mapper',
+  'noise',
+  'pulse',
   'schemes',
   'scenario_copies',
   'scenario_files',
@@ -14,4 +23,8 @@ foreach name : [
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
     dependencies: [common, cmocka]), suite: 'unit', timeout: 300,
     workdir: meson.project_source_root())
+  'wire',
+]
+  test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
+    dependencies: [controller, cmocka]), suite: 'unit', timeout: 300)
 endforeach
