@@ -53,7 +53,8 @@ static void set_angles(fading *self, size_t slot, double offset)
 {
     for (size_t m = 0; m < self->oscillators; m++) {
         double angle = M_PI * ((double)m + offset) / (double)self->oscillators;
-        self->steps[slot * self->oscillators + m] = phase_from_turns(self->model.doppler * cos(angle));
+        self->steps[slot * self->oscillators + m] =
+            phase_from_turns(self->model.doppler * cos(angle));
     }
 }
 
@@ -74,8 +75,9 @@ fading *fading_create(arena *memory, const fading_model *model)
         self->weight_keys[t] =
             random_key_for(model->seed, RANDOM_FADING, model->link - model->transmitter + t);
     /* Correlated antennas must share their oscillators. */
-    self->angle_key = random_key_for(model->seed, RANDOM_OSCILLATORS,
-                                     model->link - (model->transmit_mixing ? model->transmitter : 0));
+    self->angle_key =
+        random_key_for(model->seed, RANDOM_OSCILLATORS,
+                       model->link - (model->transmit_mixing ? model->transmitter : 0));
     self->sight_key = random_key_for(model->seed, RANDOM_LINE_OF_SIGHT, model->link);
 
     size_t cells = self->oscillators * self->width;
@@ -128,7 +130,8 @@ static void load_set(fading *self, uint64_t set)
     const cf32 *unit = self->independent;
     if (model->transmit_mixing || model->receive_mixing) {
         unit = memset(self->mixed, 0, cells * sizeof(cf32));
-        for (size_t t = model->transmit_mixing ? 0 : model->transmitter; t <= model->transmitter; t++) {
+        for (size_t t = model->transmit_mixing ? 0 : model->transmitter; t <= model->transmitter;
+             t++) {
             draw_independent(self, t, set);
             add_mixed(self, model->transmit_mixing ? model->transmit_mixing[t] : 1);
         }
@@ -190,8 +193,10 @@ const cf32 *fading_at(fading *self, uint64_t sample)
             if (self->loaded[set % SETS] != set)
                 load_set(self, set);
     }
-    for (size_t m = 0; m < rows; m++)
-        phasor_turns(self->steps[m] * sample, self->turns + 2 * m);
+    for (size_t m = 0; m < rows; m++) {
+        self->turns[2 * m + 1] = (uint32_t)(self->steps[m] * sample >> 32);
+        self->turns[2 * m] = self->turns[2 * m + 1] + QUARTER_TURN;
+    }
     self->kernels->sine(self->turns, (float *)self->phasors, DIVIDE_UP(2 * rows, SINE_GROUP));
     if (self->hop)
         cross_fade(self, sample);

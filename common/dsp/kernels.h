@@ -8,6 +8,7 @@
 #include "dsp/cf32.h"
 
 enum { GAUSSIAN_LANES = 16, SINE_GROUP = 16 };
+#define QUARTER_TURN 0x40000000U /* of the sine kernel */
 
 /* Sixteen xoshiro128++ generators (Blackman and Vigna), side by side. */
 typedef struct {

@@ -21,4 +21,3 @@ static const float COS_SERIES[] = {
 #define RADIANS_PER_UNIT (3.14159265F / 2147483648.0F) /* a turn is 2^32 units */
 #define SQRT_HALF_BITS 0x3f3504f3U
 #define MANTISSA_MASK 0x007fffffU
-#define QUARTER_TURN 0x40000000U

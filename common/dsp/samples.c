@@ -48,16 +48,24 @@ VECTORISED void samples_blend(cf32 *restrict x, const cf32 *target, size_t first
 
 VECTORISED void samples_rotate(cf32 *x, uint64_t phase, uint64_t step, size_t count)
 {
-    enum { PIECE = 64 };
+    /* Each product is a plain sum, with a row of negated sines: GCC 12 fuses a complex product
+     * even when told not to, and only in the vector loop, so the bits would depend on the cuts. */
+    enum { PIECE = 64, COSINE = 0, SINE = PIECE, NEGATED = 2 * PIECE, ALL = 3 * PIECE };
     for (size_t done = 0; done < count; done += PIECE) {
-        uint32_t turns[2 * PIECE];
-        float phasors[2 * PIECE];
-        for (size_t i = 0; i < PIECE; i++, phase += step)
-            phasor_turns(phase, turns + 2 * i);
-        kernels()->sine(turns, phasors, 2 * PIECE / SINE_GROUP);
+        uint32_t turns[ALL];
+        float factor[ALL];
+        for (size_t i = 0; i < PIECE; i++, phase += step) {
+            turns[SINE + i] = (uint32_t)(phase >> 32);
+            turns[COSINE + i] = turns[SINE + i] + QUARTER_TURN;
+            turns[NEGATED + i] = -turns[SINE + i];
+        }
+        kernels()->sine(turns, factor, ALL / SINE_GROUP);
         size_t piece = count - done < PIECE ? count - done : PIECE;
-        for (size_t i = 0; i < piece; i++)
-            x[done + i] = cf32_times(x[done + i], (cf32){phasors[2 * i], phasors[2 * i + 1]});
+        for (size_t i = 0; i < piece; i++) {
+            cf32 in = x[done + i];
+            x[done + i] = (cf32){in.re * factor[COSINE + i] + in.im * factor[NEGATED + i],
+                                 in.im * factor[COSINE + i] + in.re * factor[SINE + i]};
+        }
     }
 }
 

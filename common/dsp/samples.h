@@ -24,10 +24,3 @@ double samples_energy(const cf32 *in, size_t count);
 
 /* A number of turns, of any size and sign, in units of 2^-64 turn. */
 uint64_t phase_from_turns(double turns);
-
-/* Writes the two arguments of the sine kernel that give the phasor of `phase`. */
-static inline void phasor_turns(uint64_t phase, uint32_t pair[2])
-{
-    pair[1] = (uint32_t)(phase >> 32);
-    pair[0] = pair[1] + 0x40000000U;
-}
