@@ -66,11 +66,13 @@ static void disperse(forwarder *self)
 static void forward_block(forwarder *self, bool counted, const cf32 *in, cf32 *out, size_t stride)
 {
     size_t count = self->plan->block_samples;
+    /* Power is measured in the last FFT window, where no reference block spills over. */
+    size_t window = self->plan->format.subcarriers;
     const cf32 *sent = in;
     if (self->plan->relayed) {
         link_apply(self->route.from_source, in, count, self->heard, 0);
         if (counted)
-            meter_take(&self->heard_meter, self->heard, count);
+            meter_take(&self->heard_meter, self->heard + count - window, window);
         noise_add(self->own_noise, self->heard, 0, count);
         disperse(self);
         sent = self->sent;
@@ -79,7 +81,7 @@ static void forward_block(forwarder *self, bool counted, const cf32 *in, cf32 *o
         sent = memset(self->sent, 0, count * sizeof(cf32));
     link_apply(self->route.to_dest, sent, count, out, stride);
     if (counted)
-        meter_take(&self->delivered_meter, out, count);
+        meter_take(&self->delivered_meter, out + count - window, window);
     noise_add(self->link_noise, out, stride, count);
 }
 

@@ -26,11 +26,6 @@ static bool check_combination(const plan *self, failure *why)
         return FAIL_KEY(
             why, "phy.topology",
             "this scheme has no form for relays; set phy.topology = antennas or leave it out");
-    if (phy->carriers > phy->subcarriers)
-        return FAIL_KEY(
-            why, "phy.carriers",
-            "%d carriers do not fit in %d subcarriers; lower phy.carriers or raise phy.subcarriers",
-            phy->carriers, phy->subcarriers);
     array_config transmit = antennas_of(settings, true);
     if (!antennas_correlated(&transmit, self->relays))
         return true;

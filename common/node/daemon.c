@@ -24,7 +24,7 @@ struct node_daemon {
 
     /* The controller that holds this node, by a run number of its session. */
     bool held;
-    uint64_t holder;
+    uint64_t holder, former_holder;
     peer controller;
     double held_until;
 
@@ -130,8 +130,10 @@ static verdict hold(node_daemon *self, message *in, const peer *from)
     }
     if (!self->held) {
         say(self, "held by a controller", "");
-        if (!wire_same_session(in->header.run, self->holder))
+        if (!wire_same_session(in->header.run, self->holder)) {
+            self->former_holder = self->holder;
             self->holder = in->header.run >> WIRE_RUN_BITS_IN_SESSION << WIRE_RUN_BITS_IN_SESSION;
+        }
     }
     self->held = true;
     self->controller = *from;
@@ -177,6 +179,14 @@ static verdict obey(node_daemon *self, message *in, const peer *from)
     return ACCEPTED;
 }
 
+/* What was sent before a run ended is nobody's fault. */
+static bool was_on_its_way(const node_daemon *self, uint64_t run, double now)
+{
+    uint64_t last = wire_same_session(run, self->holder) ? self->holder : self->former_holder;
+    return last && wire_same_session(run, last) && run <= last &&
+           now < self->run_ended_at + self->host.timeout;
+}
+
 static verdict dispatch(node_daemon *self, message *in, const peer *from, double now)
 {
     switch (in->header.type) {
@@ -184,11 +194,7 @@ static verdict dispatch(node_daemon *self, message *in, const peer *from, double
     case WIRE_LINK:
         if (self->run && in->header.run == self->run->id)
             return run_accept(self->run, in, from, now);
-        /* What was on its way when a run ended is nobody's fault. */
-        if (wire_same_session(in->header.run, self->holder) && in->header.run <= self->holder &&
-            now < self->run_ended_at + self->host.timeout)
-            return ACCEPTED;
-        return REJECTED_STALE;
+        return was_on_its_way(self, in->header.run, now) ? ACCEPTED : REJECTED_STALE;
     case WIRE_ASK:
         send_status(self, from, in->header.sequence);
         return ACCEPTED;

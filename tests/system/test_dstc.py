@@ -98,11 +98,12 @@ def test_a_rician_link_follows_its_formula():
 
 
 def test_a_frequency_offset_turns_dpsk_as_its_formula_says():
-    """In Rayleigh fading DBPSK errs with (1 - Re rho) / 2, rho being the symbols' correlation."""
+    """In Rayleigh fading the rate follows from the complex correlation of two symbols."""
     row, = run({"phy.scheme": "dpsk", "phy.subcarriers": 1, "phy.cp": 0, "rd1.cfo": 0.1,
                 "channel.doppler": 0.05, **PRECISE})
-    correlation = 100 / 101 * special.j0(2 * np.pi * 0.05) * np.cos(2 * np.pi * 0.1)
-    theory.assert_agrees(row, ((1 - correlation) / 2, 0))
+    correlation = 100 / 101 * special.j0(2 * np.pi * 0.05) * np.exp(2j * np.pi * 0.1)
+    expected = (1 - correlation.real / np.sqrt(1 - correlation.imag ** 2)) / 2
+    theory.assert_agrees(row, (expected, 0))
 
 
 def test_an_outage_lasts_from_its_sample_to_its_end():

@@ -13,18 +13,22 @@ foreach name : [
   'mapper',
   'noise',
   'pulse',
-  'schemes',
   'scenario_copies',
   'scenario_files',
   'scenario_keys',
   'scenario_reference',
   'scenario_sweeps',
-]
-  test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
-    dependencies: [common, cmocka]), suite: 'unit', timeout: 300,
-    workdir: meson.project_source_root())
+  'schemes',
   'wire',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,
-    dependencies: [controller, cmocka]), suite: 'unit', timeout: 300)
+    dependencies: [controller, cmocka]), suite: 'unit', timeout: 300,
+    workdir: meson.project_source_root())
+endforeach
+
+# Without -Dfuzz=true the targets are only compiled, which keeps them in the linter's view.
+foreach name : ['message', 'scenario']
+  build_target('fuzz_' + name, 'fuzz_' + name + '.c', build_by_default: false, dependencies: common,
+    target_type: get_option('fuzz') ? 'executable' : 'static_library',
+    link_args: '-fsanitize=fuzzer')
 endforeach

@@ -17,9 +17,7 @@ const char *sweep_point_name(const sweep *self, size_t point, arena *memory)
 plan *sweep_plan(const sweep *self, size_t point, arena *memory, failure *why)
 {
     const config *settings = scenario_config(self->scenario, point, memory, why);
-    if (!settings)
-        return NULL;
-    plan *layout = plan_create(memory, settings, why);
+    plan *layout = settings ? plan_create(memory, settings, why) : NULL;
     if (layout && addresses_check(settings, why) &&
         (!settings->run.continuous || self->count == 1 ||
          FAIL_KEY(why, "run.continuous",
