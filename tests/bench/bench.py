@@ -1,0 +1,182 @@
+"""Measures relaylab beside its peers. Without arguments it runs all parts but the long ones."""
+import argparse
+import json
+import pathlib
+import re
+import statistics
+import tempfile
+
+from harness import BIN, SCENARIOS, relaylab
+from measure import REFERENCE, Settings, medians, output_of, show, timed
+
+HERE = pathlib.Path(__file__).parent
+TOOLS = BIN / "tests" / "bench"
+THREADS: Settings = {"nodes.transport": "inproc"}
+
+
+def transport(rounds: int) -> None:
+    def rate(changes: Settings) -> float:
+        return timed({**REFERENCE, **changes}).rate
+
+    def cpu_cost(relays: int) -> float:
+        run = timed({**REFERENCE, "phy.relays": relays, "run.max_bits": 6e7 / relays ** 1.35})
+        return run.cpu_seconds / run.samples / relays
+
+    with tempfile.TemporaryDirectory() as keys:
+        relaylab("keygen", keys)
+        rates = medians(rounds, {
+            "bare ZeroMQ": lambda: float(output_of(TOOLS / "bare_zeromq", "plain", 2)),
+            "tcp": lambda: rate({}),
+            "heavy receiver": lambda: rate({
+                "phy.cp": "auto", "channel.lobes": 4, "receiver.noise": "matched",
+                "receiver.sampling": "fractional"}),
+            "ipc": lambda: rate({"nodes.transport": "ipc"}),
+            "inproc": lambda: rate(THREADS),
+            "bare ZeroMQ, CURVE": lambda: float(output_of(TOOLS / "bare_zeromq", "curve", 2)),
+            "tcp, CURVE": lambda: rate({"nodes.keys": keys, "run.max_bits": 1e7}),
+            "GNU Radio": lambda: float(output_of("/usr/bin/python3", HERE / "gnuradio_fading.py")),
+        })
+    show("Million samples a second", [(name, f"{rate / 1e6:.3g}") for name, rate in rates.items()])
+    costs = medians(rounds, {"2": lambda: cpu_cost(2), "16": lambda: cpu_cost(16)})
+    pairs = [("tcp", "bare ZeroMQ"), ("tcp, CURVE", "bare ZeroMQ, CURVE"), ("tcp", "GNU Radio"),
+             ("heavy receiver", "tcp"), ("inproc", "tcp")]
+    show("Ratios", [*((f"{a} / {b}", f"{rates[a] / rates[b]:.3g}") for a, b in pairs),
+                    ("CPU time for a sample and relay, 16 relays / 2",
+                     f"{costs['16'] / costs['2']:.3g}")])
+
+
+def latency(rounds: int) -> None:
+    start_up = medians(3 * rounds, {"": lambda: timed({"run.max_bits": 1}).wall_seconds})[""]
+    lines = [("start-up to the first result, and exit", f"{1e3 * start_up:.0f} ms")]
+    for rate in (23.04e6, 15.36e6, 7.68e6, 1.92e6):
+        run = timed({**REFERENCE, "run.realtime": "true", "phy.sample_rate": rate,
+                     "run.max_bits": 5 * rate * 128 / 304})
+        mean, worst = map(float, re.findall(r"([\d.]+) ms", run.messages))
+        holds = worst < 50
+        lines.append((f"paced for 5 s at {rate / 1e6:g} MS/s", f"{'holds' if holds else 'lags'}: "
+                      f"{mean} ms late on average, {worst} ms at worst"))
+        if holds:
+            break
+    show("Latency", lines)
+
+
+def schemes(rounds: int) -> None:
+    cases = ["dstc", "dstc phy.relays=3", "dstc phy.relays=4", "dstc phy.subcarriers=1 phy.cp=0",
+             "dstc receiver.detector=feedback", "dstc receiver.detector=coherent",
+             "dstc phy.repetition=2", "dstc phy.fec=ldpc", "dpsk", "rate2 receiver.antennas=2",
+             "rate2 receiver.antennas=2 phy.modulation=qpsk", "dstbc phy.modulation=16qam",
+             "dsfbc phy.modulation=16qam", "dstfbc phy.relays=4", "dsftbc phy.relays=4", "dusfc",
+             "dustm"]
+
+    def rate(case: str) -> float:
+        settings = dict(pair.split("=") for pair in f"phy.scheme={case}".split())
+        settings.update({"nodes.transport": "tcp", "run.precision": 0})
+        trial = timed({**settings, "run.max_bits": 3e5})
+        half_a_second = round(0.5 * trial.rows[0]["bits"] / trial.seconds)
+        return statistics.median(timed({**settings, "run.max_bits": half_a_second}).rate
+                                 for _ in range(rounds))
+
+    show("Million samples a second of each scheme, on TCP, other keys at their defaults",
+         [(case, f"{rate(case) / 1e6:.3g}") for case in cases])
+
+
+def kernels(rounds: int) -> None:
+    taken = [dict(line.split("\t") for line in output_of(TOOLS / "kernel_speed").splitlines())
+             for _ in range(rounds)]
+    show("Nanoseconds for a sample",
+         [(name, f"{statistics.median(float(each[name]) for each in taken):.2f}")
+          for name in taken[0]])
+
+
+def ldpc(rounds: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        frames, peer = f"{folder}/frames", f"{folder}/ldpc_itpp"
+        output_of("c++", "-O2", HERE / "ldpc_itpp.cpp", "-litpp", "-o", peer)
+        taken = [[json.loads(output_of(program, frames)) for program in (TOOLS / "ldpc_speed", peer)]
+                 for _ in range(rounds)]
+    ours, theirs = (statistics.median(pair[side]["seconds"] for pair in taken) for side in (0, 1))
+    show("LDPC decoding of the same frames", [
+        *((name, f"{found['frames'] / seconds:.0f} frames a second, {found['frame_errors']} of "
+           f"{found['frames']} wrong")
+          for name, seconds, found in zip(("relaylab", "IT++"), (ours, theirs), taken[0])),
+        ("relaylab / IT++", f"{theirs / ours:.3g}")])
+
+
+def scaling(rounds: int) -> None:
+    bits = 3e6
+    growths: dict[str, list[Settings]] = {
+        "64 and 640 subcarriers, as many drops": [
+            {"phy.subcarriers": 64 * n, "run.max_bits": n * bits} for n in (1, 10)],
+        "30 and 300 points": [
+            {"run.seed": f"1:1:{30 * n}", "run.max_bits": bits / 30} for n in (1, 10)],
+        "10 drops of 2500 and of 25000 blocks": [
+            {"run.drop_blocks": 2500 * n, "run.max_bits": n * 3.2e6} for n in (1, 10)],
+    }
+    lines = []
+    for name, sizes in growths.items():
+        usual, tenfold = (sorted((timed({**REFERENCE, **size}) for _ in range(rounds)),
+                                 key=lambda run: run.wall_seconds)[rounds // 2] for size in sizes)
+        lines.append((name, f"{tenfold.wall_seconds / usual.wall_seconds:.1f} times the time; "
+                      f"{usual.megabytes:.0f} and {tenfold.megabytes:.0f} MB"))
+    show("Ten times the work (memory is that of the largest process)", lines)
+
+
+def paper(_rounds: int) -> None:
+    lines = []
+    total = 0.0
+    for path in sorted((SCENARIOS / "d-ofdm").glob("fig*.ini"))[1:]:
+        run = timed(THREADS, path)
+        short = sum(row["stop"] == "max_bits" and row["ber"] > 1e-5 for row in run.rows)
+        total += run.wall_seconds
+        lines.append((path.name, f"{run.wall_seconds:.0f} s; {short} points above 1e-5 short of it"))
+    show("The D-OFDM paper's figures to 10 %, inproc", [*lines, ("all", f"{total:.0f} s")])
+
+
+def importance(_rounds: int) -> None:
+    lines = []
+    for relays, snr_db in ((2, 45), (4, 33)):
+        point = {**THREADS, "phy.relays": relays, "channel.snr_db": snr_db, "run.max_bits": 1e12}
+        weighted, plain = (timed({**point, "run.importance": on}) for on in ("true", "false"))
+        lines.append((f"{relays} relays at {snr_db} dB",
+                      "; ".join(f"{name} {run.rows[0]['ber']:.3g} in {run.wall_seconds:.3g} s"
+                                for name, run in (("plain", plain), ("weighted", weighted)))
+                      + f"; {plain.wall_seconds / weighted.wall_seconds:.0f} times sooner"))
+    show("Importance sampling to 10 %, inproc", lines)
+
+
+def coverage(_rounds: int) -> None:
+    cases: dict[str, Settings] = {
+        "flat fading, 25 dB": {"channel.snr_db": 25},
+        "6 taps, 25 dB": {"channel.snr_db": 25, "channel.taps": 6},
+        "repetition 2, 15 dB": {"channel.snr_db": 15, "phy.repetition": 2},
+        "flat fading, 25 dB, drops of 20 blocks, precision 0.3": {
+            "channel.snr_db": 25, "run.drop_blocks": 20, "run.precision": 0.3},
+        "flat fading, 30 dB, cut off after 200 drops": {
+            "channel.snr_db": 30, "run.max_bits": 200 * 128},
+        "importance sampling, 45 dB": {"channel.snr_db": 45, "run.importance": "true"},
+    }
+    lines = []
+    for name, case in cases.items():
+        truth = timed({**case, **THREADS, "run.seed": 0, "run.precision": 0.01, "run.max_bits": 1e12,
+                       "run.drop_blocks": "auto", "run.importance": "true"}).rows[0]["ber"]
+        rows = timed({**case, **THREADS, "run.seed": "1:1:200"}).rows
+        lines.append((name, str(sum(row["ber_low"] <= truth <= row["ber_high"] for row in rows))))
+    show("Intervals of 200 seeds that hold the rate of a run to 1 %", lines)
+
+
+def main() -> None:
+    quick = [transport, latency, schemes, kernels, ldpc, scaling]
+    long = [paper, importance, coverage]
+    parts = {part.__name__: part for part in quick + long}
+    parser = argparse.ArgumentParser(prog="tests/bench/run", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART",
+                        help=f"{', '.join(parts)}; the last {len(long)} are long")
+    parser.add_argument("--rounds", type=int, default=5, help="values behind each median (5)")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no part is called {unknown.pop()}")
+    for part in [parts[name] for name in options.parts] or quick:
+        part(options.rounds)
+
+
+main()
