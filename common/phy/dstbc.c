@@ -12,7 +12,7 @@ enum { BLOCKS_BETWEEN_NORMALISATIONS = 64 };
 
 /* A wrong amplitude can keep itself alive, so the error rate of 16-QAM climbs for this many
  * codewords after a reference. */
-enum { QAM_WARMUP_OF_TWO_ANTENNAS = 32, QAM_WARMUP_OF_FOUR_ANTENNAS = 96 };
+enum { QAM_WARMUP = 32 };
 
 /* Column c of codeword i lies in slot c / span, on carrier i * span + c % span. Along frequency,
  * each block starts with a reference codeword on its lowest carriers. */
@@ -89,8 +89,7 @@ static bool describe(const config *settings, size_t carriers, scheme_shape *shap
         return false;
     shape->reference_blocks = place.kind == REFERENCE_LAST_BLOCK;
     if (place.kind == REFERENCE_LAST_BLOCK && phy->modulation == MODULATION_16QAM)
-        shape->warmup_blocks =
-            place.size == 2 ? QAM_WARMUP_OF_TWO_ANTENNAS : QAM_WARMUP_OF_FOUR_ANTENNAS;
+        shape->warmup_blocks = QAM_WARMUP;
     return true;
 }
 
