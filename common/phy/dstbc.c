@@ -87,7 +87,8 @@ static bool describe(const config *settings, size_t carriers, scheme_shape *shap
                             .order = constellation_of(phy->modulation).order};
     if (!check_feedback(settings, place, why) || !unitary_describe(settings, shape, why))
         return false;
-    shape->reference_blocks = place.kind == REFERENCE_LAST_BLOCK;
+    if (place.kind == REFERENCE_COLUMN_BEFORE)
+        shape->reference_blocks = 0;
     if (place.kind == REFERENCE_LAST_BLOCK && phy->modulation == MODULATION_16QAM)
         shape->warmup_blocks = QAM_WARMUP;
     return true;
@@ -171,12 +172,13 @@ static void encode(void *state, size_t block, const uint8_t *labels, grid out)
     dstbc *self = state;
     size_t size = self->place.size;
     bool along_time = self->place.kind == REFERENCE_LAST_BLOCK;
+    bool reference_block = block < self->setup->shape.reference_blocks;
     size_t chains = along_time ? self->setup->shape.codewords : 1;
-    for (size_t i = 0; (block == 0 || !along_time) && i < chains; i++) {
+    for (size_t i = 0; (reference_block || !along_time) && i < chains; i++) {
         self->chains[i] = matrix4_identity(size);
         put_codeword(self, size, &self->chains[i], i, out);
     }
-    if (along_time && block == 0)
+    if (reference_block)
         return;
     /* A constant size unrolls the matrix loops. */
     if (size == 2)

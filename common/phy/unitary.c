@@ -5,7 +5,7 @@
 #include "dsp/cholesky.h"
 #include "dsp/vectorised.h"
 
-enum { BLOCKS_BETWEEN_NORMALISATIONS = 64 };
+enum { BLOCKS_BETWEEN_NORMALISATIONS = 64, WARMUP_FOR_EACH_TAP = 8 };
 
 struct unitary {
     unitary_code code;
@@ -33,9 +33,12 @@ bool unitary_describe(const config *settings, scheme_shape *shape, failure *why)
                         "only phy.scheme = rate2 has a decorrelating detector; set "
                         "receiver.detector to differential, feedback or coherent");
     shape->reference_blocks = detector == DETECTOR_COHERENT ? 0 : 1;
-    /* The window must fill, and then the effect of its first decisions must leave it. */
-    if (detector == DETECTOR_FEEDBACK)
-        shape->warmup_blocks = 3 * (size_t)(settings->receiver.window - 2);
+    /* References fill the window, since first decisions by the plain detector would set off long
+     * bursts of errors. The detector's own bursts then need time to build up. */
+    if (detector == DETECTOR_FEEDBACK) {
+        shape->reference_blocks = (size_t)settings->receiver.window - 1;
+        shape->warmup_blocks = WARMUP_FOR_EACH_TAP * (shape->reference_blocks - 1);
+    }
     return true;
 }
 
@@ -101,7 +104,7 @@ grid unitary_encode(unitary *self, size_t block, const uint8_t *labels)
     bool coherent = self->detector == DETECTOR_COHERENT;
     if (block == 0)
         restart(self);
-    if (block == 0 && !coherent)
+    if (block < self->setup->shape.reference_blocks)
         return self->sent;
     self->code.apply(self->code.state, labels, self->sent, self->scratch);
     if (coherent)
@@ -144,8 +147,8 @@ VECTORISED static void add_scaled(float *restrict sum, const float *in, float sc
         sum[i] += scale * in[i];
 }
 
-static void detect_with_feedback(unitary *self, size_t block, const reception *in, grid y,
-                                 uint8_t *labels, float *metrics)
+static void detect_with_feedback(unitary *self, const reception *in, grid y, uint8_t *labels,
+                                 float *metrics)
 {
     const unitary_code *code = &self->code;
     size_t branches = self->setup->branches;
@@ -154,18 +157,16 @@ static void detect_with_feedback(unitary *self, size_t block, const reception *i
     if (snr != self->predictor_snr)
         design_predictor(self, snr);
 
-    /* Until the window is full, the last block alone serves. */
-    bool full = block >= self->depth;
     grid_clear(self->reference, branches * code->size);
-    for (size_t j = 0; j < (full ? self->depth : 1); j++) {
-        float weight = full ? self->predictor[j] : 1;
+    for (size_t j = 0; j < self->depth; j++) {
+        float weight = self->predictor[j];
         add_scaled(self->reference.re, self->past[j].re, weight, cells);
         add_scaled(self->reference.im, self->past[j].im, weight, cells);
     }
     float scale = (float)(2 / (self->residual * snr * in->noise));
     code->decide(code->state, y, self->reference, branches, scale, labels, metrics);
 
-    for (size_t j = MIN(block, self->depth - 1); j > 0; j--) {
+    for (size_t j = self->depth - 1; j > 0; j--) {
         for (size_t row = 0; row < branches * code->size; row += code->size)
             code->apply(code->state, labels, grid_from(self->past[j - 1], row),
                         grid_from(self->spare, row));
@@ -182,11 +183,15 @@ void unitary_detect(unitary *self, size_t block, const reception *in, grid y, gr
         code->decide(code->state, y, known, branches, (float)(2 / in->noise), labels, metrics);
         return;
     }
+    if (block < self->depth) {
+        grid_copy(self->past[self->depth - 1 - block], y, branches * code->size);
+        return;
+    }
     /* A window of two is the plain detector, whose reference is as noisy as y itself. */
-    if (block > 0 && self->depth == 1)
+    if (self->depth == 1)
         code->decide(code->state, y, self->past[0], branches, (float)(1 / in->noise), labels,
                      metrics);
-    else if (block > 0)
-        detect_with_feedback(self, block, in, y, labels, metrics);
+    else
+        detect_with_feedback(self, in, y, labels, metrics);
     grid_copy(self->past[0], y, branches * code->size);
 }
