@@ -17,7 +17,7 @@ typedef struct {
 
 struct noise {
     size_t antennas, phases;
-    float sigma; /* 0 for no noise */
+    float sigma;  /* 0 for no noise */
     size_t reach; /* 0 if the streams are independent */
     cf32 shared_taps[2 * MAX_REACH], own_taps[2 * MAX_REACH];
     white_source on_time[MAX_ANTENNAS], innovation[MAX_ANTENNAS];
@@ -41,8 +41,8 @@ static double complement_tap(double rolloff, double t)
 
 static void design_filters(noise *self, double rolloff)
 {
-    double shared[MAX_REACH];
-    double own[MAX_REACH];
+    double shared[MAX_REACH] = {0};
+    double own[MAX_REACH] = {0};
     double power = 0;
     while (self->reach < MAX_REACH && power < 1 - 1e-4) {
         size_t l = self->reach++;
@@ -75,7 +75,8 @@ noise *noise_create(arena *memory, const config *settings, uint64_t receiver, do
     for (size_t a = 0; a < self->antennas; a++) {
         uint64_t name = receiver + (a << 16);
         self->on_time[a].key = random_key_for(settings->run.seed, RANDOM_NOISE, name);
-        self->innovation[a].key = random_key_for(settings->run.seed, RANDOM_HALF_SAMPLE_NOISE, name);
+        self->innovation[a].key =
+            random_key_for(settings->run.seed, RANDOM_HALF_SAMPLE_NOISE, name);
         self->on_time[a].line = NEW(memory, cf32, PIECE + 2 * self->reach);
         self->innovation[a].line = NEW(memory, cf32, PIECE + 2 * self->reach);
     }
@@ -98,7 +99,8 @@ void noise_start_drop(noise *self, uint64_t drop)
     }
 }
 
-static void add_filtered(noise *self, white_source *source, const cf32 *taps, cf32 *sum, size_t count)
+static void add_filtered(noise *self, white_source *source, const cf32 *taps, cf32 *sum,
+                         size_t count)
 {
     kernels()->weigh(source->line + 1, 1, taps, 2 * self->reach, self->filtered, count);
     samples_add_scaled(sum, self->filtered, self->sigma, count);

@@ -160,13 +160,14 @@ static void shape_phase(radio_link *self, size_t phase)
         double rest = own - floor(own) + self->fraction;
         size_t whole = (size_t)own + (size_t)rest;
         rest -= floor(rest);
-        bool known = rest == taps_fraction;
+        bool known = p > 0 && rest == taps_fraction;
         taps_fraction = rest;
         cf32 *shape = self->shapes + (phase * self->paths.count + p) * self->span;
         memset(shape, 0, self->span * sizeof *shape);
         for (size_t l = 0; l <= 2 * lobes; l++) {
             double t = (double)l - (double)lobes + 0.5 * (double)phase - rest;
-            taps[l] = known ? taps[l] : pulse_at(self->frame.pulse, t);
+            if (!known)
+                taps[l] = pulse_at(self->frame.pulse, t);
             shape[whole + l].re = (float)taps[l];
             first = taps[l] != 0 ? MIN(first, whole + l) : first;
             end = taps[l] != 0 ? MAX(end, whole + l + 1) : end;

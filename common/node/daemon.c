@@ -274,7 +274,8 @@ static double work(node_daemon *self, double now)
 void daemon_serve(node_daemon *self, int stop_descriptor)
 {
     enum { STOP, LISTENER, WATCHER, MOST = 6 };
-    for (double wake_at = INFINITY;; wake_at = work(self, clock_now())) {
+    for (;;) {
+        double wake_at = work(self, clock_now());
         zmq_pollitem_t items[MOST] = {
             [STOP] = {NULL, stop_descriptor, ZMQ_POLLIN, 0},
             [LISTENER] = {self->listener, 0, ZMQ_POLLIN, 0},

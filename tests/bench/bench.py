@@ -92,8 +92,8 @@ def ldpc(rounds: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         frames, peer = f"{folder}/frames", f"{folder}/ldpc_itpp"
         output_of("c++", "-O2", HERE / "ldpc_itpp.cpp", "-litpp", "-o", peer)
-        taken = [[json.loads(output_of(program, frames)) for program in (TOOLS / "ldpc_speed", peer)]
-                 for _ in range(rounds)]
+        programs = (TOOLS / "ldpc_speed", peer)
+        taken = [[json.loads(output_of(each, frames)) for each in programs] for _ in range(rounds)]
     ours, theirs = (statistics.median(pair[side]["seconds"] for pair in taken) for side in (0, 1))
     show("LDPC decoding of the same frames", [
         *((name, f"{found['frames'] / seconds:.0f} frames a second, {found['frame_errors']} of "
@@ -128,7 +128,7 @@ def paper(_rounds: int) -> None:
         run = timed(THREADS, path)
         short = sum(row["stop"] == "max_bits" and row["ber"] > 1e-5 for row in run.rows)
         total += run.wall_seconds
-        lines.append((path.name, f"{run.wall_seconds:.0f} s; {short} points above 1e-5 short of it"))
+        lines.append((path.name, f"{run.wall_seconds:.0f} s; {short} above 1e-5 fall short"))
     show("The D-OFDM paper's figures to 10 %, inproc", [*lines, ("all", f"{total:.0f} s")])
 
 
@@ -157,8 +157,9 @@ def coverage(_rounds: int) -> None:
     }
     lines = []
     for name, case in cases.items():
-        truth = timed({**case, **THREADS, "run.seed": 0, "run.precision": 0.01, "run.max_bits": 1e12,
-                       "run.drop_blocks": "auto", "run.importance": "true"}).rows[0]["ber"]
+        truth = timed({**case, **THREADS, "run.seed": 0, "run.precision": 0.01,
+                       "run.max_bits": 1e12, "run.drop_blocks": "auto",
+                       "run.importance": "true"}).rows[0]["ber"]
         rows = timed({**case, **THREADS, "run.seed": "1:1:200"}).rows
         lines.append((name, str(sum(row["ber_low"] <= truth <= row["ber_high"] for row in rows))))
     show("Intervals of 200 seeds that hold the rate of a run to 1 %", lines)

@@ -73,8 +73,8 @@ def main() -> int:
         found, metric = parse_rows(done.stdout)[0], row["metric"]
         if float(row["value"]) > 0:
             ratios.append(found[metric] / float(row["value"]))
-        out.writerow([*row.values(), *(f"{found[metric + end]:.3g}" for end in ("", "_low", "_high")),
-                      f"{ratios[-1]:.3f}" if float(row["value"]) > 0 else ""])
+        ours = [f"{found[metric + end]:.3g}" for end in ("", "_low", "_high")]
+        out.writerow([*row.values(), *ours, f"{ratios[-1]:.3f}" if float(row["value"]) > 0 else ""])
         sys.stdout.flush()
     print(f"{len(ratios)} ratios: median {statistics.median(ratios):.3f}, "
           f"range {min(ratios):.3f} to {max(ratios):.3f}", file=sys.stderr)

@@ -86,7 +86,7 @@ def test_a_pipe_gets_csv_in_sweep_order():
         "channel.snr_db": 0}).stdout.splitlines()
     assert lines[0].startswith(f"channel.delay,receiver.sampling,{COLUMNS}")
     assert [line.split(",")[:2] for line in lines[1:]] == [
-        [delay, sampling] for delay in ("0", "0.1", "0.2", "0.3") for sampling in ("single", "double")]
+        [delay, kind] for delay in ("0", "0.1", "0.2", "0.3") for kind in ("single", "double")]
 
 
 def test_a_terminal_gets_a_table_and_live_progress():

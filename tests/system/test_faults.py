@@ -83,7 +83,8 @@ def test_a_process_stopped_for_a_while_gives_the_undisturbed_counts(processes, n
     network.wait_until_running()
     stopped = network.nodes.get(name, process)
     stopped.send_signal(signal.SIGSTOP)
-    wait_until(lambda: "does not answer" in process.log() or "silent" in network.nodes["dest"].log())
+    wait_until(lambda: "does not answer" in process.log()
+               or "silent" in network.nodes["dest"].log())
     stopped.send_signal(signal.SIGCONT)
     assert counts(finished_rows(process)) == counts(run(WORK))
 
@@ -164,7 +165,8 @@ def test_endpoints_of_the_wrong_daemons_are_explained(network):
     swapped = {**endpoints, "nodes.source": endpoints["nodes.dest"],
                "nodes.dest": endpoints["nodes.source"]}
     assert "not a relaylab-" in relaylab("run", settings=swapped, status=1).stderr
-    twice = {**endpoints, "nodes.relay2": endpoints["nodes.relay1"].replace("127.0.0.1", "localhost")}
+    alias = endpoints["nodes.relay1"].replace("127.0.0.1", "localhost")
+    twice = {**endpoints, "nodes.relay2": alias}
     assert "one daemon" in relaylab("run", settings=twice, status=1).stderr
 
 
@@ -182,7 +184,8 @@ def has_ipv6():
 ])
 def test_every_kind_of_endpoint_carries_a_run(processes, tmp_path_factory, listen):
     folder = tmp_path_factory.mktemp("s")
-    nodes = {name: processes.daemon(name.rstrip("12"), listen=listen.format(folder=folder, name=name))
+    nodes = {name: processes.daemon(name.rstrip("12"),
+                                    listen=listen.format(folder=folder, name=name))
              for name in ["source", "relay1", "relay2", "dest"]}
     settings = {f"nodes.{name}": node.endpoint for name, node in nodes.items()}
     assert counts(run(settings)) == counts(run({}))

@@ -85,8 +85,9 @@ def test_each_host_needs_only_its_own_secret(processes, keys, tmp_path):
         shutil.copy(keys / f"{name}.secret", tmp_path / name)
         return tmp_path / name
 
-    settings = {f"nodes.{name}": processes.daemon(name.rstrip("12"), "--keys", folder_of(name)).endpoint
-                for name in ["source", "relay1", "relay2", "dest"]}
+    nodes = {name: processes.daemon(name.rstrip("12"), "--keys", folder_of(name))
+             for name in ["source", "relay1", "relay2", "dest"]}
+    settings = {f"nodes.{name}": node.endpoint for name, node in nodes.items()}
     assert counts(run(settings, "--keys", folder_of("controller"))) == counts(run({}))
     relaylab("status", "--keys", tmp_path / "relay2", settings["nodes.relay2"])
 
@@ -127,8 +128,8 @@ def test_a_wrong_or_missing_key_is_reported_on_both_sides(processes, keys, tmp_p
     if fault == "unknown key":
         for public in keys.glob("*.public"):
             shutil.copy(public, tmp_path / "other")
-    settings = {**network.settings, "nodes.keys": "none" if fault == "no key" else tmp_path / "other",
-                "nodes.timeout": 1}
+    settings = {**network.settings, "nodes.timeout": 1,
+                "nodes.keys": "none" if fault == "no key" else tmp_path / "other"}
     done = relaylab("run", settings=settings, status=1, timeout=20)
     assert "refused" in done.stderr and "key" in done.stderr
     wait_until(lambda: any("key" in node.log() for node in network.nodes.values()), 10)
@@ -156,7 +157,7 @@ def test_bad_messages_are_counted_and_the_daemon_lives(network, dial):
     bad = {
         "truncated": [b"", message(ASK)[:40], message(IQ, claimed=8)],
         "oversize": [message(ASK, body=b"extra", claimed=0), message(IQ, body=bytes(17 << 20))],
-        "malformed": [b"GET / HTTP/1.1", message(99), message(HOLD, SESSION, b"{"), message(COUNTS)],
+        "malformed": [b"plain text", message(99), message(HOLD, SESSION, b"{"), message(COUNTS)],
         "stale": [message(IQ, 12345), message(START, 5 << 24, order())],
         "repeated": [message(START, SESSION + 1, order())],
         "unauthorised": [message(IQ, SESSION + 1)],
@@ -187,7 +188,7 @@ def test_bad_messages_are_counted_and_the_daemon_lives(network, dial):
     ({"layout": {}}, "same version"),
     ({"absent": [1, 2]}, "absent"),
 ])
-def test_an_order_reaches_no_path_and_passes_no_limit(processes, dial, tmp_path, changes, complaint):
+def test_orders_open_no_path_and_pass_no_limit(processes, dial, tmp_path, changes, complaint):
     (tmp_path / "x").write_text("private")
     socket = dial(processes.daemon("relay").endpoint)
     hold(socket)

@@ -18,19 +18,22 @@ static void count_round(void *context, uint64_t first_trial, const tally *round)
         tally_add(&self->counts, round);
 }
 
-static tally simulate_from(arena *memory, const plan *layout, uint64_t first_trial, uint64_t counted_from, uint64_t cutting_seed)
+static tally simulate_from(arena *memory, const plan *layout, uint64_t first_trial,
+                           uint64_t counted_from, uint64_t cutting_seed)
 {
     counter found = {.from = counted_from};
     transmitter *source = transmitter_create(memory, layout);
     front_end *antennas = front_end_create(memory, layout);
-    receiver *dest = receiver_create(memory, layout, (round_listener){.context = &found, .round_done = count_round});
+    receiver *dest = receiver_create(
+        memory, layout, (round_listener){.context = &found, .round_done = count_round});
     forwarder *relays[MAX_RELAYS] = {0};
     cf32 *sent[MAX_RELAYS] = {0};
     cf32 *forwarded[MAX_RELAYS] = {0};
     for (size_t relay = 0; relay < layout->relays; relay++) {
         relays[relay] = forwarder_create(memory, layout, relay);
         sent[relay] = NEW(memory, cf32, layout->tile_blocks * layout->block_samples);
-        forwarded[relay] = NEW(memory, cf32, layout->streams * layout->tile_blocks * layout->block_samples);
+        forwarded[relay] =
+            NEW(memory, cf32, layout->streams * layout->tile_blocks * layout->block_samples);
     }
     uint64_t trial_blocks = layout->trial_drops * layout->drop_blocks;
     uint64_t end = layout->max_trials * trial_blocks;
@@ -75,22 +78,30 @@ TEST(no_code_makes_errors_without_noise_at_any_delay)
     const char *const receivers[] = {"single", "double", "fractional"};
     for (size_t relays = 1; relays <= MAX_RELAYS; relays++)
         for (size_t i = 0; i < (relays <= 5 ? 24 : 1); i++)
-            assert_no_errors(memory, arena_print(memory, "phy.relays=%zu;phy.subcarriers=16;channel.taps=%zu;channel.delay=%g;receiver.sampling=%s;run.max_bits=300",
-                                                 relays, 1 + 5 * (i % 2), 0.25 * (double)(i / 3 + relays), receivers[(i + relays) % 3]));
+            assert_no_errors(
+                memory, arena_print(memory,
+                                    "phy.relays=%zu;phy.subcarriers=16;channel.taps=%zu;channel."
+                                    "delay=%g;receiver.sampling=%s;run.max_bits=300",
+                                    relays, 1 + 5 * (i / 3 % 2), 0.25 * (double)(i % 8 + relays),
+                                    receivers[(i + relays) % 3]));
     arena_destroy(memory);
 }
 
 TEST(no_random_combination_makes_errors_without_noise)
 {
     static const char *const choices[][4] = {
-        {"phy.relays=2;phy.modulation=8psk", "phy.relays=3", "phy.relays=4", "phy.relays=1;phy.modulation=qpsk"},
-        {"phy.subcarriers=1", "phy.subcarriers=7", "phy.subcarriers=48;phy.carriers=31", "phy.subcarriers=128"},
+        {"phy.relays=2;phy.modulation=8psk", "phy.relays=3", "phy.relays=4",
+         "phy.relays=1;phy.modulation=qpsk"},
+        {"phy.subcarriers=1", "phy.subcarriers=7", "phy.subcarriers=48;phy.carriers=31",
+         "phy.subcarriers=128"},
         {"phy.topology=antennas", "", "", "receiver.antennas=3"},
         {"receiver.detector=coherent", "receiver.detector=feedback;receiver.window=4", "", ""},
         {"receiver.sampling=double", "receiver.sampling=fractional", "", ""},
         {"channel.tap_delays=0 0.4 2.7", "channel.taps=4", "channel.rician_k=3", ""},
-        {"channel.delay=130.3", "channel.delay_span=6", "rd1.delay=2.6", "channel.delay_span_whole=5"},
-        {"phy.repetition=3;phy.interleaver_depth=50", "phy.fec=ldpc", "phy.fec=ldpc;phy.repetition=2;phy.interleaver_depth=1", ""},
+        {"channel.delay=130.3", "channel.delay_span=6", "rd1.delay=2.6",
+         "channel.delay_span_whole=5"},
+        {"phy.repetition=3;phy.interleaver_depth=50", "phy.fec=ldpc",
+         "phy.fec=ldpc;phy.repetition=2;phy.interleaver_depth=1", ""},
         {"run.drop_blocks=1", "run.drop_blocks=7", "", ""},
     };
     arena *memory = arena_create();
@@ -107,14 +118,16 @@ TEST(no_random_combination_makes_errors_without_noise)
 TEST(the_automatic_prefix_is_safe_and_one_sample_less_interferes)
 {
     arena *memory = arena_create();
-    const char *const channel = "channel.taps=6;channel.delay=3.5;channel.lobes=1;phy.subcarriers=8;phy.modulation=8psk;run.max_bits=100000";
+    const char *const channel = "channel.taps=6;channel.delay=3.5;channel.lobes=1;phy.subcarriers="
+                                "8;phy.modulation=8psk;run.max_bits=100000";
     assert_int_equal(planned(memory, "%s", channel)->format.cp, 6 - 1 + 3 + 2 * 1);
     assert_no_errors(memory, channel);
     assert_true(planned(memory, "%s;phy.cp=9", channel)->interference);
     assert_true(errors_in(arena_print(memory, NOISELESS "%s;phy.cp=7", channel)) > 0);
     /* Whole delays have no side lobes to make room for. */
     assert_false(planned(memory, "channel.taps=6;channel.delay=3;phy.cp=8")->interference);
-    assert_no_errors(memory, "channel.taps=6;channel.delay=3;phy.cp=8;phy.subcarriers=8;run.max_bits=100000");
+    assert_no_errors(
+        memory, "channel.taps=6;channel.delay=3;phy.cp=8;phy.subcarriers=8;run.max_bits=100000");
     arena_destroy(memory);
 }
 
@@ -123,13 +136,16 @@ TEST(counts_do_not_depend_on_where_a_run_starts_or_how_it_is_cut)
     const char *const cases[] = {
         "channel.taps=3;channel.delay_span=2;receiver.sampling=double",
         "phy.relays=3;phy.subcarriers=1;phy.cp=0;channel.delay=0.3;run.drop_blocks=5",
-        "phy.subcarriers=12;phy.repetition=2;phy.interleaver_depth=100;receiver.detector=feedback;channel.doppler=0.03",
-        "receiver.detector=coherent;channel.delay@20000=1.5;channel.snr_db@3000=2;rd1.enabled@50000=false;run.importance=true",
+        "phy.subcarriers=12;phy.repetition=2;phy.interleaver_depth=100;receiver.detector=feedback;"
+        "channel.doppler=0.03",
+        "receiver.detector=coherent;channel.delay@20000=1.5;channel.snr_db@3000=2;rd1.enabled@"
+        "50000=false;run.importance=true",
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         arena *memory = arena_create();
         const plan *layout = planned(memory, "channel.snr_db=10;run.max_bits=30000;%s", cases[i]);
-        uint64_t resumed_at = round_end(0, layout->trial_drops * layout->drop_samples, layout->max_trials);
+        uint64_t resumed_at =
+            round_end(0, layout->trial_drops * layout->drop_samples, layout->max_trials);
         tally whole = simulate_from(memory, layout, 0, resumed_at, 0);
         tally resumed = simulate_from(memory, layout, resumed_at, resumed_at, 5);
         assert_true(whole.of[METRIC_BITS].errors > 50);
