@@ -48,7 +48,7 @@ bool reach_of_hop(const config *settings, hop which, uint64_t drop_samples, hop_
         path_profile paths;
         profile_paths(link, settings->phy.sample_rate, &paths);
 
-        char key[32];
+        char key[sizeof why->key];
         if (paths.longest > MAX_PATH_DELAY) {
             snprintf(key, sizeof key, "%s%zu.%s", which == HOP_SR ? "sr" : "rd", relay + 1,
                      link->tap_delays.count      ? "tap_delays"
