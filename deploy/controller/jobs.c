@@ -146,7 +146,7 @@ static void *do_job(void *argument)
     uint64_t first_trial = 0;
     failure why;
     while (take_next_point(self, &first_trial))
-        if (!run_point(self, first_trial, &why))
+        if (!run_point(self, first_trial, &why) && !process_interrupted())
             give_up(self->shop, &why);
     arena_destroy(self->crew_memory);
     pthread_mutex_lock(&self->shop->lock);

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <sodium.h>
@@ -15,12 +14,14 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/process.h"
 #include "dest.h"
+#include "net/sockets.h"
 #include "node/daemon.h"
 #include "relay.h"
 #include "source.h"
 
-#define SECONDS_TO_START 30
+#define LEAST_SECONDS_TO_START 10.0
 #define SECONDS_TO_END 1.0
 
 typedef struct {
@@ -124,14 +125,16 @@ static bool start_process(local_node *own, const nodes_config *nodes, int node, 
     return child > 0 || FAIL(why, "cannot start %s: %s", name.text, strerror(error));
 }
 
-static bool read_endpoint(const local_node *own, int node, endpoint *bound, failure *why)
+static bool read_endpoint(const local_node *own, int node, double deadline, endpoint *bound,
+                          failure *why)
 {
-    struct pollfd ready = {own->output, POLLIN, 0};
-    while (poll(&ready, 1, SECONDS_TO_START * 1000) < 0 && errno == EINTR) {
-    }
+    zmq_pollitem_t ready[] = {{NULL, own->output, ZMQ_POLLIN, 0},
+                              {NULL, process_interrupt_descriptor(), ZMQ_POLLIN, 0}};
+    while (!ready[0].revents && !process_interrupted() && clock_now() < deadline)
+        sockets_wait(ready, COUNT_OF(ready), deadline);
     char line[ENDPOINT_SIZE] = "";
     char address[ENDPOINT_SIZE];
-    if (!ready.revents || read(own->output, line, sizeof line - 1) <= 0 ||
+    if (!ready[0].revents || read(own->output, line, sizeof line - 1) <= 0 ||
         sscanf(line, "listening on %255s", address) != 1)
         return FAIL(why, "%s did not start", node_name_of(node).text);
     return endpoint_parse(address, false, bound, why);
@@ -179,8 +182,9 @@ launcher *launcher_start(arena *memory, void *context, const nodes_config *nodes
     for (int node = NODE_SOURCE; started && node < end; node++)
         started = threads ? start_thread(self, context, node, &endpoints[node], why)
                           : start_process(&self->nodes[node], nodes, node, why);
+    double deadline = clock_now() + MAX(nodes->timeout + nodes->wait, LEAST_SECONDS_TO_START);
     for (int node = NODE_SOURCE; started && !threads && node < end; node++)
-        started = read_endpoint(&self->nodes[node], node, &endpoints[node], why);
+        started = read_endpoint(&self->nodes[node], node, deadline, &endpoints[node], why);
     return started ? self : NULL;
 }
 
