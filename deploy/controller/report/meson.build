@@ -1,0 +1,17 @@
+report_sources = files(
+  'chart.c',
+  'curves.c',
+  'dataset.c',
+  'gallery.c',
+  'gnuplot.c',
+  'heatmap.c',
+  'labels.c',
+  'measures.c',
+  'page.c',
+  'report.c',
+  'request.c',
+  'summary.c',
+  'sweep_report.c',
+  'table.c',
+  'table_report.c',
+)

@@ -1,0 +1,46 @@
+/* A CSV file as text cells under a header. */
+#pragma once
+
+#include "base/csv.h"
+
+enum { NO_COLUMN = -1 };
+
+typedef struct {
+    arena *memory;
+    const char *path;
+    char **header;
+    int columns;
+    csv_row *rows;
+    size_t count;
+    bool decimal_comma; /* some cell proves that the file writes 0,5 for a half */
+} table;
+
+/* A file as relaylab writes it. */
+table *table_read(arena *memory, const char *path, failure *why);
+
+/* A file as people and spreadsheets save it. Its header is the first row that names `column`. */
+table *table_read_loosely(arena *memory, const char *path, const char *column, failure *why);
+
+/* "SNR (dB)", "snr" and "snr_db" all mean channel.snr_db; "SNR (linear)" does not. */
+bool names_match(arena *memory, const char *a, const char *b);
+
+/* The column of that exact name, or else the first whose name matches; or NO_COLUMN. */
+int table_column(const table *self, const char *name);
+
+/* For a message: the names of the given columns, or with NULL of the first `count`. */
+const char *table_names(const table *self, const int *columns, size_t count);
+
+/* "" for NO_COLUMN. */
+const char *table_cell(const table *self, size_t row, int column);
+
+/* NaN for a cell that holds no value, such as "" or "n/a". Fails on other text. */
+bool table_number(const table *self, size_t row, int column, double *number, failure *why);
+
+/* Rows that agree in some columns. Groups are numbered in order of appearance. */
+typedef struct {
+    size_t count;
+    size_t *of_row;
+    size_t *first_row;
+} grouping;
+
+grouping table_group(const table *self, const int *columns, size_t count);
