@@ -13,6 +13,7 @@ foreach name : [
   'mapper',
   'noise',
   'pulse',
+  'report',
   'scenario_copies',
   'scenario_files',
   'scenario_keys',

@@ -23,9 +23,9 @@ enum {
 static const char *const colours[] = {"#0072B2", "#D55E00", "#009E73", "#000000",
                                       "#CC79A7", "#E69F00", "#56B4E9"};
 static const struct {
-    int type;
+    int type;    /* filled; the type before it is the same shape, hollow */
     double size; /* so that all look equally heavy */
-} markers[] = {{7, 0.95}, {5, 0.85}, {9, 1.2}, {13, 1.15}, {11, 1.2}};
+} markers[] = {{7, 0.8}, {5, 0.75}, {9, 0.95}, {13, 0.9}, {11, 0.95}};
 
 typedef struct {
     const chart *chart;
@@ -166,6 +166,10 @@ static void set_rate_axis(layout *self)
              "set grid xtics ytics mytics linetype 1 linecolor rgb '#d0d0d0', "
              "linetype 1 linecolor rgb '#eeeeee'\n",
              bottom, top);
+    /* Powers of ten alone would leave so short an axis almost bare. */
+    for (int decade = (int)bottom; top - bottom <= 2 && decade < (int)top; decade++)
+        text_add(&self->settings, "set ytics add ('2\u00d710^{%d}' 2e%d, '5\u00d710^{%d}' 5e%d)\n",
+                 decade, decade, decade, decade);
     double target = self->chart->target;
     if (target > pow(10, bottom) && target < pow(10, top))
         text_add(&self->settings,
@@ -200,7 +204,7 @@ static int set_key(layout *self)
     int rows = (int)DIVIDE_UP(entries, columns);
     text_add(&self->settings,
              "set key at screen 0.52, %d. / height center top vertical maxrows %d Left reverse "
-             "samplen 3.5 spacing 1.1 noenhanced\n",
+             "samplen 3.5 noenhanced\n",
              rows * LINE_HEIGHT + 10, MAX(rows, 1));
     return rows * LINE_HEIGHT + 10;
 }
@@ -257,35 +261,41 @@ static void plot_curve(layout *self, size_t index)
                         : "";
     add_curve_layer(self, index, "1:2", joined ? "linespoints" : "points",
                     arena_print(self->memory, "%stitle %s", every, legend_of(self, index)));
-    if (self->any_early)
+    if (self->any_early) {
+        add_curve_layer(self, index, "1:(only($6, $2))", "points", "linecolor rgb 'white' notitle");
         add_curve_layer(self, index, "1:(only($6, $2))", "points",
-                        arena_print(self->memory, "linecolor rgb 'white' pointsize %g notitle",
-                                    0.6 * markers[index % COUNT_OF(markers)].size));
+                        arena_print(self->memory, "pointtype %d notitle",
+                                    markers[index % COUNT_OF(markers)].type - 1));
+    }
     if (self->any_bound) {
         add_curve_layer(self, index, "(only($5, $1)):4:(0):($4 / arrow - $4)", "vectors",
                         "dashtype solid head filled size screen 0.011, 22 fixed notitle");
-        add_curve_layer(self, index, "(only($5, $1)):4:4:4", "yerrorbars",
-                        "dashtype solid pointsize 0 notitle");
+        add_curve_layer(self, index, "(only($5, $1)):4", "points", "pointsize 0.5 notitle");
     }
 }
 
 static void plot_marks(layout *self)
 {
-    static const char cross[] = "with points pointtype 2 pointsize 2.2 linewidth 2 linecolor rgb "
+    static const char cross[] = "with points pointtype 2 pointsize 1.5 linewidth 2 linecolor rgb "
                                 "'#B00020'";
     arena *memory = self->memory;
     for (size_t i = 0; self->any_degraded && i < self->count; i++)
-        add_layer(self,
-                  arena_print(memory, "$curve%zu using (only($7, $1)):($5 > 0 ? $4 : $2) %s notitle",
-                              i + 1, cross));
-    if (self->any_bound)
-        add_layer(self, arena_print(memory, "keyentry with points pointtype '\u21a7' title '%s'",
-                                    bound_legend));
-    if (self->any_early)
         add_layer(self, arena_print(memory,
-                                    "keyentry with points pointtype 6 linecolor rgb '#333333' "
-                                    "title '%s'",
-                                    early_legend));
+                                    "$curve%zu using (only($7, $1)):($5 > 0 ? $4 : $2) %s notitle",
+                                    i + 1, cross));
+    if (self->any_bound)
+        add_layer(
+            self,
+            arena_print(memory,
+                        "keyentry with points pointtype '\u2193' textcolor rgb 'black' title '%s'",
+                        bound_legend));
+    if (self->any_early)
+        add_layer(
+            self,
+            arena_print(memory,
+                        "keyentry with points pointtype 6 pointsize 0.8 linecolor rgb '#333333' "
+                        "title '%s'",
+                        early_legend));
     if (self->any_degraded)
         add_layer(self, arena_print(memory, "keyentry %s title '%s'", cross, degraded_legend));
 }
@@ -300,7 +310,7 @@ static int set_frame(layout *self)
     text_add(out, "set xlabel %s noenhanced\nset ylabel %s noenhanced\n",
              gnuplot_quote(self->memory, wanted->x_label, LONGEST_LABEL),
              gnuplot_quote(self->memory, wanted->y_label, PLOT_HEIGHT / LETTER_WIDTH));
-    int below = 3 * LINE_HEIGHT - 6;
+    int below = 3 * LINE_HEIGHT;
     if (wanted->set->categorical)
         below += set_categories(self);
     else

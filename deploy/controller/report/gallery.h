@@ -6,7 +6,7 @@
 #include "base/text.h"
 
 /* Sizes are in the SVG's pixels. */
-enum { FIGURE_WIDTH = 760, LETTER_WIDTH = 9, LINE_HEIGHT = 22 };
+enum { FIGURE_WIDTH = 760, LETTER_WIDTH = 9, LINE_HEIGHT = 21 };
 
 typedef struct figure {
     const char *name; /* of its files; the program's choice, never a user's text */

@@ -14,16 +14,17 @@
 #include "labels.h"
 #include "scenario/spelling.h"
 
-enum { DEADLINE_SECONDS = 60, KEPT_OUTPUT = 600 };
+enum { DEADLINE_SECONDS = 60, KEPT_OUTPUT = 300 };
 
 const char *gnuplot_quote(arena *memory, const char *words, size_t letters)
 {
-    /* Only within single quotes does gnuplot leave backticks, macros and backslashes alone. */
+    /* gnuplot's scanner misreads some doubled single quotes. Octal escapes are resolved after it,
+     * and after backticks and macros; one that starts with 0 has four digits. */
     text out = {.memory = memory};
-    text_add(&out, "'");
+    text_add(&out, "\"");
     for (const char *at = label_fitted(memory, words, letters); *at; at++)
-        text_add(&out, "%s%c", *at == '\'' ? "'" : "", *at);
-    text_add(&out, "'");
+        text_add(&out, strchr("\"'`@\\", *at) ? "\\%04o" : "%c", *at);
+    text_add(&out, "\"");
     return text_string(&out);
 }
 
@@ -42,7 +43,17 @@ static int start(const char *folder, const char *script, int output, pid_t *chil
     return error;
 }
 
-/* Keeps the start of what gnuplot says. Returns false if it is still running at the deadline. */
+/* gnuplot repeats a faulty command in full before it says what is wrong. */
+static void keep_tail(char *said, const char *piece, size_t count)
+{
+    size_t length = strlen(said);
+    size_t kept = MIN(length, KEPT_OUTPUT - count);
+    memmove(said, said + length - kept, kept);
+    memcpy(said + kept, piece, count);
+    said[kept + count] = '\0';
+}
+
+/* Returns false if it is still running at the deadline. */
 static bool await_end(pid_t child, int output, char *said, int *status)
 {
     double deadline = clock_now() + DEADLINE_SECONDS;
@@ -52,7 +63,7 @@ static bool await_end(pid_t child, int output, char *said, int *status)
             char piece[KEPT_OUTPUT];
             ssize_t got = read(output, piece, sizeof piece);
             if (got > 0)
-                strncat(said, piece, MIN((size_t)got, KEPT_OUTPUT - strlen(said)));
+                keep_tail(said, piece, (size_t)got);
             else
                 watched.fd = -1;
         } else if (waitpid(child, status, WNOHANG) != 0) {

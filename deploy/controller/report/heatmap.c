@@ -111,14 +111,15 @@ static void plot_marks(text *plot, const cell *cells, size_t count, double size)
         if (!seen[i])
             continue;
         bool is_cross = marks[i].filled == marks[i].edge;
-        const char *layer = arena_print(plot->memory,
-                                        ", \\\n     $cells using ($%zu > 0 ? $1 : NaN):2 with points "
-                                        "pointsize %.2g pointtype",
-                                        i + 4, is_cross ? fmax(1.6 * size, 0.8) : size);
+        const char *layer =
+            arena_print(plot->memory,
+                        ", \\\n     $cells using ($%zu > 0 ? $1 : NaN):2 with points "
+                        "pointsize %.2g pointtype",
+                        i + 4, is_cross ? fmax(1.6 * size, 0.8) : size);
         text_add(plot, "%s %d linewidth %.2g linecolor rgb 'white' notitle", layer, marks[i].filled,
                  is_cross ? 4 : size);
         text_add(plot, "%s %d linewidth %.2g linecolor rgb '%s' title '%s'", layer, marks[i].edge,
-                 is_cross ? 2 : size, is_cross ? "#B00020" : "black", marks[i].legend);
+                 is_cross ? 2 : size / 2, is_cross ? "#B00020" : "black", marks[i].legend);
     }
 }
 
@@ -138,7 +139,9 @@ static bool draw_map(const atlas *self, const cell *cells, size_t count, const c
              "set format cb '10^{%%.0f}'\n"
              "set palette defined (0 '#440154', 1 '#46327e', 2 '#365c8d', 3 '#277f8e', "
              "4 '#1fa187', 5 '#4ac16d', 6 '#a0da39', 7 '#fde725') # viridis\n"
-             "set key below Left reverse samplen 1\nset rmargin at screen 0.82\n",
+             "set key at screen 0.5, 0.06 center top vertical maxrows 1 Left reverse samplen 1 "
+             "width -3\n"
+             "set rmargin at screen 0.82\nset bmargin at screen 0.19\n",
              self->rate->title, fmin(floor(log10(self->least)), top - 1), top);
     add_cells(&settings, cells, count, x, y);
     text plot = {.memory = memory};

@@ -29,7 +29,7 @@ typedef struct {
     const char *unit;     /* or NULL */
 } wording;
 
-static const char *without_unit(char *name, const char **unit)
+static void take_unit(char *name, const char **unit)
 {
     static const char *const endings[][2] = {{"_db", "dB"},   {"_hz", "Hz"},
                                              {"_ns", "ns"},   {"_kmh", "km/h"},
@@ -41,30 +41,34 @@ static const char *without_unit(char *name, const char **unit)
             *ending = '\0';
             break;
         }
-    return name;
+}
+
+static const char *spelled(const char *word)
+{
+    static const char *const spellings[][2] = {
+        {"snr", "SNR"}, {"ebn0", "Eb/N0"},      {"cp", "prefix"},        {"cfo", "CFO"},
+        {"fec", "FEC"}, {"doppler", "Doppler"}, {"rolloff", "roll-off"}, {"rician", "Rician"}};
+    for (size_t i = 0; i < COUNT_OF(spellings); i++)
+        if (strcmp(word, spellings[i][0]) == 0)
+            return spellings[i][1];
+    return word;
 }
 
 static wording wording_of(arena *memory, const char *name)
 {
-    static const char *const spellings[][2] = {
-        {"snr", "SNR"}, {"ebn0", "Eb/N0"},      {"cp", "prefix"},        {"cfo", "CFO"},
-        {"fec", "FEC"}, {"doppler", "Doppler"}, {"rolloff", "roll-off"}, {"rician_k", "Rician K"}};
+    if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789._")] != '\0')
+        return (wording){name, NULL};
     key parsed;
     failure ignored;
     bool is_key = strchr(name, '.') && key_parse(memory, name, &parsed, &ignored);
-    const char *part = is_key && !parsed.timed ? strchr(name, '.') + 1 : name;
     wording words = {.unit = is_key ? parsed.row->unit : NULL};
-    words.quantity = without_unit(arena_print(memory, "%s", part), &words.unit);
-    for (size_t i = 0; i < COUNT_OF(spellings); i++)
-        if (strcmp(words.quantity, spellings[i][0]) == 0)
-            words.quantity = spellings[i][1];
-    if (is_key && !parsed.timed) {
-        int link = key_is_own(parsed) ? (int)(part - name) : 0;
-        char *spaced = arena_print(memory, "%.*s%s", link, name, words.quantity);
-        for (char *at = spaced; (at = strpbrk(at, "._"));)
-            *at = ' ';
-        words.quantity = spaced;
-    }
+    char *rest =
+        arena_print(memory, "%s", is_key && !key_is_own(parsed) ? strchr(name, '.') + 1 : name);
+    take_unit(rest, &words.unit);
+    text quantity = {.memory = memory};
+    for (const char *word = NULL; (word = strsep(&rest, is_key ? "._" : "_"));)
+        text_add(&quantity, "%s%s", quantity.length ? " " : "", spelled(word));
+    words.quantity = text_string(&quantity);
     return words;
 }
 

@@ -16,7 +16,7 @@ extern const metric metrics[METRIC_COUNT];
 /* The metric that a column's name has as a word, as in "BER (theory)"; or NULL. */
 const metric *metric_in_name(arena *memory, const char *name);
 
-/* "Delay (samples)" for channel.delay. A name that is no key's stays as it is, more or less. */
+/* "Delay (samples)" for channel.delay. A name in free text stays as it is. */
 const char *label_of_axis(arena *memory, const char *name);
 
 /* "delay 0.5" or "fractional". `in_full` keeps the whole key, where its last part is ambiguous. */

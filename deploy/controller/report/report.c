@@ -35,7 +35,7 @@ static const char usage[] =
     "  relaylab report out\n"
     "  relaylab report out --x channel.delay --where channel.snr_db=25\n"
     "  relaylab report out --overlay other-run --overlay measured.csv --target 1e-4\n"
-    "  relaylab report --table snr.csv --x subcarrier --y snr_db --by delay\n";
+    "  relaylab report --table snr.csv --x subcarrier --y received_snr_db --by delay\n";
 
 static const struct option options[] = {
     {"x", required_argument, NULL, 'x'},
