@@ -256,9 +256,9 @@ static void plot_curve(layout *self, size_t index)
     else if (self->chart->rates)
         add_curve_layer(self, index, interval, "yerrorbars",
                         "linewidth 1 dashtype solid pointsize 0 notitle");
-    const char *every =
-        dense && joined ? arena_print(self->memory, "pointinterval %zu ", count / 12 + index % 3)
-                        : "";
+    const char *every = dense && joined ? arena_print(self->memory, "pointinterval %zu ",
+                                                      count / 12 + index % COUNT_OF(colours))
+                                        : "";
     add_curve_layer(self, index, "1:2", joined ? "linespoints" : "points",
                     arena_print(self->memory, "%stitle %s", every, legend_of(self, index)));
     if (self->any_early) {

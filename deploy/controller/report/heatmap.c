@@ -111,6 +111,7 @@ static void plot_marks(text *plot, const cell *cells, size_t count, double size)
         if (!seen[i])
             continue;
         bool is_cross = marks[i].filled == marks[i].edge;
+        const char *colour = is_cross ? "#B00020" : "black";
         const char *layer =
             arena_print(plot->memory,
                         ", \\\n     $cells using ($%zu > 0 ? $1 : NaN):2 with points "
@@ -118,8 +119,10 @@ static void plot_marks(text *plot, const cell *cells, size_t count, double size)
                         i + 4, is_cross ? fmax(1.6 * size, 0.8) : size);
         text_add(plot, "%s %d linewidth %.2g linecolor rgb 'white' notitle", layer, marks[i].filled,
                  is_cross ? 4 : size);
-        text_add(plot, "%s %d linewidth %.2g linecolor rgb '%s' title '%s'", layer, marks[i].edge,
-                 is_cross ? 2 : size / 2, is_cross ? "#B00020" : "black", marks[i].legend);
+        text_add(plot, "%s %d linewidth %.2g linecolor rgb '%s' notitle", layer, marks[i].edge,
+                 is_cross ? 2 : size / 2, colour);
+        text_add(plot, ", \\\n     keyentry with points pointtype %d linecolor rgb '%s' title '%s'",
+                 marks[i].edge, colour, marks[i].legend);
     }
 }
 
@@ -141,7 +144,7 @@ static bool draw_map(const atlas *self, const cell *cells, size_t count, const c
              "4 '#1fa187', 5 '#4ac16d', 6 '#a0da39', 7 '#fde725') # viridis\n"
              "set key at screen 0.5, 0.06 center top vertical maxrows 1 Left reverse samplen 1 "
              "width -3\n"
-             "set rmargin at screen 0.82\nset bmargin at screen 0.19\n",
+             "set rmargin at screen 0.82\nset bmargin at screen 0.21\n",
              self->rate->title, fmin(floor(log10(self->least)), top - 1), top);
     add_cells(&settings, cells, count, x, y);
     text plot = {.memory = memory};

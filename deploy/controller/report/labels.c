@@ -65,10 +65,10 @@ static wording wording_of(arena *memory, const char *name)
     char *rest =
         arena_print(memory, "%s", is_key && !key_is_own(parsed) ? strchr(name, '.') + 1 : name);
     take_unit(rest, &words.unit);
-    text quantity = {.memory = memory};
+    text phrase = {.memory = memory};
     for (const char *word = NULL; (word = strsep(&rest, is_key ? "._" : "_"));)
-        text_add(&quantity, "%s%s", quantity.length ? " " : "", spelled(word));
-    words.quantity = text_string(&quantity);
+        text_add(&phrase, "%s%s", phrase.length ? " " : "", spelled(word));
+    words.quantity = text_string(&phrase);
     return words;
 }
 
