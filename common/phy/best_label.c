@@ -1,26 +1,28 @@
 #include "phy/best_label.h"
 
 #include <stdbool.h>
-#include <string.h>
 
 #include "dsp/vectorised.h"
 
+/* The leading label is kept as a float, since bytes would not fill a vector in short rows. */
 VECTORISED static void pick(const float *metrics, size_t order, size_t width, float *restrict best,
-                            uint8_t *restrict labels)
+                            float *restrict leader)
 {
-    for (size_t label = 1; label < order; label++) {
-        const float *row = metrics + label * width;
+    for (int label = 1; label < (int)order; label++) {
+        const float *row = metrics + (size_t)label * width;
         for (size_t i = 0; i < width; i++) {
             bool better = row[i] > best[i];
-            labels[i] = better ? (uint8_t)label : labels[i];
+            leader[i] = better ? (float)label : leader[i];
             best[i] = better ? row[i] : best[i];
         }
     }
 }
 
-void best_labels(const float *metrics, size_t order, size_t width, float *best, uint8_t *labels)
+void best_labels(const float *metrics, size_t order, grid room, uint8_t *labels)
 {
-    memcpy(best, metrics, width * sizeof(float));
-    memset(labels, 0, width);
-    pick(metrics, order, width, best, labels);
+    memcpy(room.re, metrics, room.width * sizeof(float));
+    memset(room.im, 0, room.width * sizeof(float));
+    pick(metrics, order, room.width, room.re, room.im);
+    for (size_t i = 0; i < room.width; i++)
+        labels[i] = (uint8_t)room.im[i];
 }

@@ -33,7 +33,7 @@ typedef struct {
     float start[MAX_GROUP];
     unitary *modem;
     grid correlation, known;
-    float *metrics, *best;
+    float *metrics;
 } dusfc;
 
 static size_t bits_in_cell(const phy_config *phy)
@@ -102,7 +102,7 @@ VECTORISED static void decide(void *state, grid y, grid reference, size_t branch
                 row[i] += entry.re * z.re[j * width + i] + entry.im * z.im[j * width + i];
         }
     }
-    best_labels(metrics, self->order, width, self->best, labels);
+    best_labels(metrics, self->order, z, labels);
 }
 
 static void *create(arena *memory, const scheme_setup *setup)
@@ -120,8 +120,7 @@ static void *create(arena *memory, const scheme_setup *setup)
                     .diagonal = NEW(memory, cf32, order * group),
                     .correlation = grid_create(memory, group, width),
                     .known = grid_create(memory, setup->branches * group, width),
-                    .metrics = NEW(memory, float, order *width),
-                    .best = NEW(memory, float, width)};
+                    .metrics = NEW(memory, float, order *width)};
     const uint8_t *exponents = EXPONENTS[bits_in_cell(phy) - 1][group - 1];
     for (size_t j = 0; j < group; j++) {
         self->start[j] = 1 / sqrtf((float)group);

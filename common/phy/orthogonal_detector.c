@@ -6,20 +6,18 @@
 #include "phy/best_label.h"
 #include "phy/cells.h"
 
-enum { QAM_SIDE = 4 };
-
 struct orthogonal_detector {
     const scheme_setup *setup;
     const orthogonal_design *design;
     reference_kind kind;
     size_t width;
     bool exact_likelihood;
-    uint8_t qam_label[QAM_SIDE][QAM_SIDE]; /* by real and imaginary part, ascending */
+    uint8_t qam_label[2][2][2][2]; /* by whether each part is negative, then whether it is outer */
 
     /* Re(y^H reference X) is the sum over the symbols x of Re(conj(x) matched). */
     grid matched, products;
     float *reference_energy, *heard_energy, *last_amplitude;
-    float *psk_metrics, *best;
+    float *psk_metrics;
 };
 
 /* A codeword's log-likelihood is slope[level] * Re(y^H reference X) + offset[level]. */
@@ -27,13 +25,8 @@ typedef struct {
     float slope[MAX_LEVELS], offset[MAX_LEVELS];
 } likelihood;
 
-/* `edge` is where the inner points of 16-QAM give way to the outer. */
-static inline size_t place_on_axis(float value, float edge)
-{
-    return (size_t)(value > -edge) + (size_t)(value > 0) + (size_t)(value > edge);
-}
-
-static const float QAM_EDGE = 0.63245553F; /* 2 / sqrt(10) */
+/* Between the inner and the outer points of 16-QAM: 2 / sqrt(10). */
+static const float QAM_EDGE = 0.63245553F;
 
 orthogonal_detector *orthogonal_detector_create(arena *memory, const scheme_setup *setup,
                                                 const orthogonal_design *design,
@@ -55,12 +48,11 @@ orthogonal_detector *orthogonal_detector_create(arena *memory, const scheme_setu
         .heard_energy = NEW(memory, float, width),
         .last_amplitude = NEW(memory, float, width),
         .psk_metrics = NEW(memory, float, design->points.order *width),
-        .best = NEW(memory, float, width),
     };
     for (size_t label = 0; design->levels > 1 && label < design->points.order; label++) {
         cf32 point = design->points.point[label];
-        self->qam_label[place_on_axis(point.re, QAM_EDGE)][place_on_axis(point.im, QAM_EDGE)] =
-            (uint8_t)label;
+        self->qam_label[point.re < 0][point.im < 0][fabsf(point.re) > QAM_EDGE]
+                       [fabsf(point.im) > QAM_EDGE] = (uint8_t)label;
     }
     orthogonal_detector_restart(self);
     return self;
@@ -119,7 +111,7 @@ static void decide_psk(void *state, grid y, grid reference, size_t branches, flo
         for (size_t label = 0; label < points->order; label++)
             project(rows + label * self->width, grid_from(self->matched, p),
                     cf32_times(points->point[label], (cf32){scale, 0}), false);
-        best_labels(rows, points->order, self->width, self->best, labels + p * self->width);
+        best_labels(rows, points->order, self->products, labels + p * self->width);
     }
 }
 
@@ -163,17 +155,22 @@ static float agreement(const orthogonal_detector *self, size_t i, size_t p, size
     return point.re * z.re + point.im * z.im;
 }
 
-/* The fitted symbol is symbols * a * matched / reference_energy. */
-static void slice(const orthogonal_detector *self, size_t i, float a, uint8_t *labels)
+/* The fitted symbol is symbols * a * matched / reference_energy. Returns the codeword's level,
+ * which is the number of its outer coordinates. */
+static inline size_t slice(const orthogonal_detector *self, size_t i, float a,
+                           uint8_t *restrict labels)
 {
     size_t symbols = self->design->symbols;
-    float edge = QAM_EDGE * self->reference_energy[i];
+    float edge = QAM_EDGE * self->reference_energy[i] / (float)symbols;
+    size_t level = 0;
     for (size_t p = 0; p < symbols; p++) {
         cf32 z = grid_get(self->matched, p * self->width + i);
-        float scale = (float)symbols * a;
-        labels[p * self->width] =
-            self->qam_label[place_on_axis(scale * z.re, edge)][place_on_axis(scale * z.im, edge)];
+        bool re_outer = a * fabsf(z.re) > edge;
+        bool im_outer = a * fabsf(z.im) > edge;
+        labels[p * self->width] = self->qam_label[z.re < 0][z.im < 0][re_outer][im_outer];
+        level += (size_t)re_outer + (size_t)im_outer;
     }
+    return level;
 }
 
 /* The best codeword has each symbol at the best point of some ring, so 27 trials cover 4096. */
@@ -228,21 +225,23 @@ static void write_metrics(const orthogonal_detector *self, size_t i, const likel
     }
 }
 
-static void decide_qam(const orthogonal_detector *self, const reception *in, size_t i, float a,
-                       uint8_t *labels, float *metrics)
+/* Returns the amplitude of its decision. */
+static inline float decide_qam(const orthogonal_detector *self, const reception *in, size_t i,
+                               float a, uint8_t *labels, float *metrics)
 {
     if (self->exact_likelihood) {
         likelihood of = exact(self, i, a, in);
         search(self, i, &of, labels + i);
         if (metrics)
             write_metrics(self, i, &of, labels + i, metrics + i);
-        return;
+        return orthogonal_amplitude(self->design, labels + i, self->width);
     }
-    slice(self, i, a, labels + i);
+    size_t level = slice(self, i, a, labels + i);
     if (metrics) {
         likelihood of = least_squares(self, i, a, (float)in->noise);
         write_metrics(self, i, &of, labels + i, metrics + i);
     }
+    return self->design->amplitude[level];
 }
 
 void orthogonal_detector_decide(orthogonal_detector *self, const reception *in, grid y,
@@ -258,14 +257,13 @@ void orthogonal_detector_decide(orthogonal_detector *self, const reception *in, 
     grid_column_energies(reference, branches * self->design->size, self->reference_energy);
     if (self->exact_likelihood)
         grid_column_energies(y, branches * self->design->size, self->heard_energy);
+    float a = 1;
     for (size_t i = 0; i < self->width; i++) {
-        float a = 1;
         if (self->kind == REFERENCE_LAST_BLOCK)
             a = self->last_amplitude[i];
-        else if (self->kind == REFERENCE_COLUMN_BEFORE && i > 0)
-            a = self->last_amplitude[i - 1];
-        decide_qam(self, in, i, a, labels, metrics);
-        self->last_amplitude[i] = orthogonal_amplitude(self->design, labels + i, self->width);
+        self->last_amplitude[i] = decide_qam(self, in, i, a, labels, metrics);
+        if (self->kind == REFERENCE_COLUMN_BEFORE)
+            a = self->last_amplitude[i];
     }
 }
 
