@@ -177,6 +177,7 @@ def test_overlays_split_into_curves(folder, tmp_path):
     ("snr,ber\n0,0,1\n", "lab.csv:2: the row has 3 cells"),
     ("snr,ber\n0,0.1\n5,O.01\n", 'lab.csv:3: "O.01"'),
     ("snr,ber\n0,12\n", "is no error rate"),
+    ("snr,ber\n0,0.1\n0,0.2\n", "another value at the same x"),
     ("snr;ber\n1,000;0.1\n", "thousands separator"),
     ("power,ber\n0,0.1\n", 'no column is named "channel.snr_db"'),
     ("snr,rate\n0,0.1\n", "no ber, bler or fer"),

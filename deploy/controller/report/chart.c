@@ -310,7 +310,7 @@ static int set_frame(layout *self)
     text_add(out, "set xlabel %s noenhanced\nset ylabel %s noenhanced\n",
              gnuplot_quote(self->memory, wanted->x_label, LONGEST_LABEL),
              gnuplot_quote(self->memory, wanted->y_label, PLOT_HEIGHT / LETTER_WIDTH));
-    int below = 3 * LINE_HEIGHT;
+    int below = 3 * LINE_HEIGHT + 8;
     if (wanted->set->categorical)
         below += set_categories(self);
     else

@@ -149,7 +149,8 @@ static bool differ_in(const curve *curves, size_t count, int column)
 {
     const table *data = curves->origin->table;
     for (size_t i = 1; i < count; i++)
-        if (strcmp(table_cell(data, curves[i].row, column), table_cell(data, curves->row, column)))
+        if (strcmp(table_cell(data, curves[i].row, column),
+                   table_cell(data, curves->row, column)) != 0)
             return true;
     return false;
 }
@@ -179,6 +180,22 @@ static void label_curves(curve *curves, size_t count, const int *axes, size_t ax
     }
 }
 
+/* Two curves that passed for one would zigzag and give a wrong summary. */
+static bool check_one_value_each(const series *from, const reading *points, size_t count,
+                                 size_t *of_row, failure *why)
+{
+    const table *data = from->data->table;
+    for (size_t i = 1; !from->data->metadata && i < count; i++)
+        if (compare_points(&points[i - 1], &points[i], of_row) == 0 &&
+            points[i - 1].y != points[i].y && !isnan(points[i].y))
+            return FAIL(why,
+                        "%s:%zu: line %zu has another value at the same x; add a column that tells "
+                        "the curves apart, and name it with --by",
+                        data->path, data->rows[points[i].row].line,
+                        data->rows[points[i - 1].row].line);
+    return true;
+}
+
 static bool add_series(curve_set *self, series from, failure *why)
 {
     const table *data = from.data->table;
@@ -193,6 +210,8 @@ static bool add_series(curve_set *self, series from, failure *why)
     const int *axes = dataset_axes_but(from.data, from.x, NO_COLUMN, &axis_count);
     grouping groups = table_group(data, axes, axis_count);
     qsort_r(points, count, sizeof *points, compare_points, groups.of_row);
+    if (!check_one_value_each(&from, points, count, groups.of_row, why))
+        return false;
 
     size_t earlier = self->count;
     curve *curves = NEW(self->memory, curve, earlier + groups.count);
