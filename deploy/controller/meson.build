@@ -1,8 +1,4 @@
-if import('fs').exists('report/meson.build')
-  subdir('report')
-else
-  report_sources = files('no_report.c')
-endif
+subdir('report')
 
 controller_includes = include_directories('.')
 controller = declare_dependency(

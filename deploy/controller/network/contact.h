@@ -9,7 +9,7 @@ typedef struct {
     const keyring *keys;
     int node;
     endpoint where;
-    char title[ENDPOINT_SIZE + 48]; /* such as "relay 2 (nodes.relay2 = tcp://host:7000)" */
+    char title[ENDPOINT_SIZE + 64]; /* such as "relay 2 (relay2 at tcp://host:7000)" */
 
     peer peer;
     void *watcher;

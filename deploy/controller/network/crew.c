@@ -24,7 +24,7 @@ static void release_all(void *argument)
 static void name_contact(contact *self, bool local)
 {
     node_name key = node_name_of(self->node);
-    char spoken[32] = "the source";
+    char spoken[24] = "the source";
     if (self->node == NODE_DEST)
         snprintf(spoken, sizeof spoken, "the destination");
     if (self->node >= NODE_FIRST_RELAY)
