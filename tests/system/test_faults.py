@@ -100,6 +100,18 @@ def test_a_node_that_stays_away_fails_the_run_and_finished_points_are_kept(proce
     assert (tmp_path / "results.csv").read_text() == first
 
 
+def test_a_node_that_dies_whenever_it_is_started_ends_the_run(processes, network):
+    """The drop never ends, so the run makes no progress."""
+    process = processes.relaylab("run", settings={
+        **ENDLESS, "run.drop_blocks": 2e9, "nodes.timeout": 30, **network.settings})
+    for _ in range(10):
+        wait_until(lambda: network.status()["relay1"]["state"] == "running"
+                   or process.poll() is not None)
+        network.kill("relay1")
+        network.start("relay1")
+    assert finished_rows(process, 1) == [] and "each time" in process.log()
+
+
 def test_a_run_may_go_on_without_a_relay_and_says_for_how_long(processes, network):
     process = processes.relaylab("run", settings={
         **PACED, "nodes.wait": 0, "nodes.lost_relay": "silence", **network.settings})

@@ -9,6 +9,9 @@
 
 #define SECONDS_BEFORE_RETRY 0.05
 
+/* A node that the run itself brings down, or keeps busy past the timeout, returns every time. */
+enum { MOST_LOSSES_WITHOUT_PROGRESS = 10 };
+
 /* The source and the destination start first, so that they expect the relays. */
 typedef enum { WAITING, STARTING_ENDS, RUNNING } phase;
 
@@ -26,6 +29,8 @@ typedef struct {
     int blamed_relay;
     double trouble_since;
     bool cut_off[MAX_RELAYS];
+    int lost_node; /* since the last start, or 0 */
+    int losses;
 } conductor;
 
 static bool takes_part(const conductor *self, int node)
@@ -80,6 +85,7 @@ static void take_message(void *context, int node, const wire_header *header, jso
     self->order.first_trial += round.trials;
     self->counted_at = now;
     self->trouble_since = NAN;
+    self->losses = 0;
 }
 
 static void start_nodes(conductor *self, int first, int end)
@@ -111,6 +117,7 @@ static void check_status(conductor *self, int node)
     json_t *fault = json_object_get(line->status, "fault");
     json_int_t reported = json_integer_value(json_object_get(line->status, "reported_trials"));
     if (line->status_run != self->crew->run) {
+        self->lost_node = node;
         note_fault(self, node, "has lost the run", 0);
     } else if (fault) {
         const char *what = json_string_value(json_object_get(fault, "message"));
@@ -150,6 +157,7 @@ static bool call_roll(conductor *self, bool *complete, failure *why)
             continue;
         *complete = false;
         self->trouble_since = NAN;
+        self->lost_node = node;
         start_over(self);
         if (crew_gives_up_on(self->crew, node, why) && !go_without(self, node, why))
             return false;
@@ -161,8 +169,10 @@ static bool check_trouble(conductor *self, double now, failure *why)
 {
     const nodes_config *settings = &self->crew->settings;
     /* A long drop gives no counts for a while, but a broken link shows within a timeout. */
-    if (self->phase == RUNNING && now > self->started_at + 3 * settings->timeout)
+    if (self->phase == RUNNING && now > self->started_at + 3 * settings->timeout) {
         self->trouble_since = NAN;
+        self->losses = 0;
+    }
     /* It is tested only after a fault, so that the last try gets its time. */
     if (self->phase != WAITING ||
         !(now > self->trouble_since + fmax(settings->wait, 2 * SECONDS_BEFORE_RETRY)))
@@ -193,6 +203,12 @@ static bool advance(conductor *self, failure *why)
         return false;
 
     if (self->phase == WAITING && complete && now >= self->retry_at) {
+        if (self->lost_node && ++self->losses >= MOST_LOSSES_WITHOUT_PROGRESS)
+            return FAIL(why,
+                        "%s is lost each time the run starts; see its log, or raise nodes.timeout "
+                        "if it is only slow",
+                        self->crew->members[self->lost_node].contact.title);
+        self->lost_node = 0;
         self->crew->run++;
         memset(self->start_request, 0, sizeof self->start_request);
         start_nodes(self, NODE_SOURCE, NODE_FIRST_RELAY);
