@@ -53,4 +53,5 @@ subdir('deploy')
 programs += executable('relaylab', 'deploy/controller/main.c',
   dependencies: controller, install: true)
 
+subdir('deploy/man')
 subdir('tests')
