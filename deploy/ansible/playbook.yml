@@ -49,20 +49,21 @@
         - name: Update the package lists
           ansible.builtin.apt:
             update_cache: true
-            cache_valid_time: 86400
           changed_when: false
 
-        # One at a time, since two nodes may share a machine and so its package database.
+        # Nodes that share a machine may find its package database locked by each other.
         - name: Install the package
           ansible.builtin.apt:
             deb: /var/cache/relaylab-{{ inventory_hostname }}.deb
             install_recommends: false
-          throttle: 1
+          register: installed
+          until: installed is succeeded
+          retries: 5
 
         - name: Hand out the public keys
           ansible.builtin.copy:
             src: "{{ key_folder }}/{{ item }}.public"
-            dest: /etc/relaylab/keys/
+            dest: /etc/relaylab/{{ inventory_hostname }}/
             mode: "0644"
             directory_mode: "0755"
           loop: "{{ ['controller'] + groups['nodes'] | select('match', peers) | list }}"
@@ -74,7 +75,7 @@
         - name: Hand out the node's own secret
           ansible.builtin.copy:
             src: "{{ key_folder }}/{{ inventory_hostname }}.secret"
-            dest: /etc/relaylab/keys/
+            dest: /etc/relaylab/{{ inventory_hostname }}/
             owner: relaylab
             mode: "0600"
           diff: false

@@ -4,25 +4,21 @@ import os
 import shutil
 import subprocess
 
+import pytest
+
 from harness import Network, command_line, parse_rows
+from tools import call, require
 
 PORT = 7000
 HOSTS = ["controller", "source", "relay1", "relay2", "dest"]
 
 
-def call(*words, **options):
-    return subprocess.run([str(word) for word in words], check=True, stdout=subprocess.PIPE,
-                          text=True, **options).stdout
-
-
-def why_unavailable():
+def require_namespaces():
     if os.geteuid() != 0:
-        return "network namespaces need root"
-    if not (shutil.which("ip") and shutil.which("nft")):
-        return "install iproute2 and nftables"
-    probe = subprocess.run(["unshare", "--net", "--mount", "nft", "add table inet probe"],
-                           capture_output=True)
-    return "this machine allows no network namespace with nftables" if probe.returncode else None
+        pytest.skip("network namespaces need root")
+    require("ip", "nft")
+    if subprocess.run(["unshare", "--net", "--mount", "nft", "add table inet probe"]).returncode:
+        pytest.skip("this machine allows no network namespace with nftables")
 
 
 class Hosts:

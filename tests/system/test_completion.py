@@ -2,12 +2,12 @@
 import os
 import pty
 import re
-import shutil
 import subprocess
 
 import pytest
 
 from harness import BIN, ROOT
+from tools import require
 
 SHELLS = {
     "bash": (["bash", "--norc", "-i"], ""),
@@ -39,8 +39,7 @@ def read_to_end(terminal):
 
 @pytest.mark.parametrize("shell", ["bash", pytest.param("zsh", marks=pytest.mark.integration)])
 def test_tab_completes_commands_options_keys_choices_and_files(shell, tmp_path):
-    if not shutil.which(shell):
-        pytest.skip(f"{shell} is not installed")
+    require(shell)
     command, preamble = SHELLS[shell]
     (tmp_path / "sweep.ini").touch()
     terminal, other_end = pty.openpty()

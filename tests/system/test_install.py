@@ -7,18 +7,12 @@ import subprocess
 import pytest
 
 from harness import ROOT, SCENARIOS, counts, overrides, parse_rows, relaylab, run
-from namespaces import call
+from tools import call, require
 
 pytestmark = pytest.mark.integration
 
 SHORT = {"run.max_bits": 1e4}
 PROGRAMS = ["relaylab", "relaylab-source", "relaylab-relay", "relaylab-dest"]
-
-
-def require(*tools):
-    for tool in tools:
-        if not shutil.which(tool):
-            pytest.skip(f"{tool} is not installed")
 
 
 def install(source, prefix):

@@ -2,7 +2,7 @@
 import pytest
 
 from harness import counts, parse_rows, run, wait_until
-from namespaces import HOSTS, Hosts, SpreadNetwork, why_unavailable
+from namespaces import HOSTS, Hosts, SpreadNetwork, require_namespaces
 
 pytestmark = pytest.mark.integration
 
@@ -14,8 +14,7 @@ PACED = {**WORK, "run.realtime": "true", "nodes.timeout": 0.7}
 
 @pytest.fixture
 def hosts(tmp_path):
-    if reason := why_unavailable():
-        pytest.skip(reason)
+    require_namespaces()
     made = Hosts(tmp_path)
     try:
         made.create()

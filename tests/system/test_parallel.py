@@ -1,17 +1,17 @@
 """The GNU parallel example."""
 import os
-import shutil
 import subprocess
 
 import pytest
 
 from harness import BIN, ROOT, counts, parse_rows, run
+from tools import require
 
-pytestmark = [pytest.mark.integration,
-              pytest.mark.skipif(not shutil.which("parallel"), reason="GNU parallel is missing")]
+pytestmark = pytest.mark.integration
 
 
 def parallel_sweep(*arguments):
+    require("parallel")
     return subprocess.run([ROOT / "deploy/slurm/parallel-sweep", *arguments], capture_output=True,
                           text=True, env={**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}"})
 
