@@ -1,11 +1,9 @@
 # Completion for relaylab and its daemons. All that it offers comes from the programs themselves.
 # In zsh: autoload -U +X bashcompinit && bashcompinit && source THIS_FILE
 
-# Prints the terms of one list in a help text. Arguments: the heading, then the command.
+# Prints the left column of the lists in a command's help.
 _relaylab_terms() {
-    local heading=$1
-    shift
-    "$@" --help 2>/dev/null | sed -n "/^$heading:/,/^\$/ s/^  \\([^ ]\\)/\\1/p" | sed 's/  .*//'
+    "$@" --help 2>/dev/null | sed -n '/^Examples:/q; s/^  \([^ ]\)/\1/p' | sed 's/  .*//'
 }
 
 # Prints each KEY= or, once the word has a key, the word with each choice as its last list item.
@@ -18,14 +16,12 @@ _relaylab_settings() {
 
 # Arguments: the program, its command or nothing, the previous word, and this word.
 _relaylab_candidates() {
-    local options
-    options=$(_relaylab_terms Options "$1" ${2:+"$2"})
     if [[ $3 == --set || ($2 == set && $3 != -* && $4 != -*) ]]; then
         _relaylab_settings "$1" "$4"
     elif [[ $4 == -* ]]; then
-        printf '%s\n' "$options" | cut -d ' ' -f 1
+        _relaylab_terms "$1" ${2:+"$2"} | grep -o -e '--[a-z-]*'
     elif [[ -z $2 ]]; then
-        _relaylab_terms Commands "$1"
+        _relaylab_terms "$1" | grep -v -e ^-
     fi
 }
 

@@ -27,7 +27,7 @@ def escape(text: str) -> str:
 def entries(lines: list[str]) -> list[tuple[str, str]]:
     """Each term of a list with its meaning, which may run on over deeper lines."""
     return [(term, " ".join(meaning.split())) for term, meaning in
-            re.findall(r"^  (\S.*?)  +(.*(?:\n   .*)*)", "\n".join(lines), re.MULTILINE)]
+            re.findall(r"^  (\S.*?)(?:  +|$)(.*(?:\n   .*)*)", "\n".join(lines), re.MULTILINE)]
 
 
 def paragraphs(help_text: str) -> list[list[str]]:
@@ -51,12 +51,9 @@ def titled(paragraph: list[str]) -> tuple[str, list[str]]:
     return match[1], ([match[2]] if match[2] else []) + paragraph[1:]
 
 
-def command_section(program: str, name: str, purpose: str) -> list[str]:
-    try:
-        (usage, *summary), *rest = paragraphs(ask(program, name, "--help"))
-    except subprocess.CalledProcessError:
-        return [f".SS relaylab {name}", escape(purpose)]
-    out = [f".SS {escape(usage.removeprefix('Usage: '))}", *map(escape, summary)]
+def command_section(program: str, name: str) -> list[str]:
+    (usage, *summary), *rest = paragraphs(ask(program, name, "--help"))
+    out = [f".SS {escape(usage.removeprefix('Usage: '))}", *body("", summary)]
     for paragraph in rest:
         title, lines = titled(paragraph)
         text = body(title, lines)
@@ -78,8 +75,8 @@ def page(program: str, datadir: str) -> list[str]:
         title, lines = titled(paragraph)
         out.append(f".SH {title.upper()}" if title else ".PP")
         if title == "Commands":
-            out += [line for command in entries(lines)
-                    for line in command_section(program, *command)]
+            out += [line for command, _ in entries(lines)
+                    for line in command_section(program, command)]
         else:
             out += body(title, lines)
     return [*out, ".SH FILES",

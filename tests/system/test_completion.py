@@ -18,9 +18,10 @@ LINES = {
     "relaylab keyg\t": "relaylab keygen",
     "relaylab run --sha\t": "relaylab run --shard",
     "relaylab check --res\t": "relaylab check --resolved",
+    "relaylab report --y-l\t": "relaylab report --y-label",
     "relaylab check --sha\t": "relaylab check --sha",
     "relaylab run swe\t": "relaylab run sweep.ini",
-    "relaylab run sweep.ini --set phy.modu\tq\t": "relaylab run sweep.ini --set phy.modulation=qpsk",
+    "relaylab run a.ini --set phy.modu\tq\t": "relaylab run a.ini --set phy.modulation=qpsk",
     "relaylab run --set receiver.sampling=single,f\t":
         "relaylab run --set receiver.sampling=single,fractional",
     "relaylab-relay --listen tcp://a:1 --ins\t": "relaylab-relay --listen tcp://a:1 --insecure",

@@ -51,7 +51,9 @@ def test_one_command_runs_a_scenario_and_leaves_the_results_to_the_user(testbed,
     output = call(*command, scenario, *overrides(short), "--out", out, env=environment)
     assert counts(parse_rows(output)) == counts(run(short, scenario))
     assert (out / "results.csv").read_text() == output
-    assert all(node["encrypted"] for node in json.loads((out / "metadata.json").read_text())["nodes"])
+    nodes = json.loads((out / "metadata.json").read_text())["nodes"]
+    assert [node["encrypted"] for node in nodes] == [True] * 4
+    assert list(out.glob("report/*.png"))
     assert {path.stat().st_uid for path in [out, *out.rglob("*")]} == {OWNER}
     assert not containers()
 

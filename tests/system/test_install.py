@@ -32,8 +32,8 @@ def clone(folder):
 
 
 def assert_runs_a_shipped_scenario(prefix):
-    output = call(prefix / "bin/relaylab", "run", prefix / "share/relaylab/scenarios/delay-sweep.ini",
-                  *overrides(SHORT), cwd="/", env={})
+    scenario = prefix / "share/relaylab/scenarios/delay-sweep.ini"
+    output = call(prefix / "bin/relaylab", "run", scenario, *overrides(SHORT), cwd="/", env={})
     assert counts(parse_rows(output)) == counts(run(SHORT, SCENARIOS / "delay-sweep.ini"))
 
 
@@ -68,22 +68,17 @@ def test_unpacked_from_the_debian_package_it_runs_a_shipped_scenario(tmp_path):
 
 
 @pytest.mark.parametrize("program", PROGRAMS)
-def test_each_program_has_completion_and_a_clean_man_page_with_its_options(prefix, program):
+def test_each_program_has_completion_and_a_man_page_with_all_its_help(prefix, program):
     require("man")
     page = subprocess.run(["man", "--warnings", "--manpath", prefix / "share/man", program],
                           capture_output=True, text=True, env={**os.environ, "MANWIDTH": "200"})
     assert (page.returncode, page.stderr) == (0, "")
-    commands = [["run"], ["keygen"]] if program == "relaylab" else []
-    for command in [[], *commands]:
-        for line in call(prefix / "bin" / program, *command, "--help").splitlines():
-            text = re.sub(r"^[\w ]+:|  ", " ", line)
-            assert " ".join(text.split()) in " ".join(page.stdout.split()) or is_command(line)
+    overview = call(prefix / "bin" / program, "--help")
+    listed = re.compile(r"^  (?!relaylab)([a-z]+)  .*", re.MULTILINE)
+    texts = [call(prefix / "bin" / program, name, "--help") for name in listed.findall(overview)]
+    for line in "".join([listed.sub("", overview), *texts]).splitlines():
+        assert " ".join(re.sub(r"^[\w ]+:", "", line).split()) in " ".join(page.stdout.split())
     assert (prefix / "share/bash-completion/completions" / program).read_text()
-
-
-def is_command(line):
-    """The list of commands gives way to their own texts."""
-    return re.match(r"  (?!relaylab)[a-z]+  ", line)
 
 
 @pytest.mark.parametrize("unit", ["relaylab-source", "relaylab-relay@1", "relaylab-dest"])
