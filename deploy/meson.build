@@ -12,3 +12,5 @@ install_data('completion.bash', rename: 'relaylab', install_dir: completions)
 foreach daemon : programs
   install_symlink(daemon.name(), pointing_to: 'relaylab', install_dir: completions)
 endforeach
+install_subdir('scenarios', install_dir: get_option('datadir') / 'relaylab')
+install_subdir('gnuradio', install_dir: get_option('datadir') / 'relaylab')

@@ -4,14 +4,19 @@
 #include <math.h>
 
 #include "base/json.h"
-#include "chain/receiver.h"
+#include "chain/kinship.h"
+#include "chain/odometer.h"
+#include "chain/passage.h"
 #include "dsp/samples.h"
+#include "node/probe.h"
 
 typedef struct {
     node_run *run;
     front_end *front_end;
     receiver *receiver;
     uint64_t reported_trials;
+    odometer *odometer;   /* in a continuous run */
+    collector *collector; /* in the place of all these, for a waveform that passes */
 } dest;
 
 /* A report that is lost leaves a gap, which the controller sees in the next one or in a STATUS. */
@@ -26,9 +31,18 @@ static void report_round(void *state, uint64_t first_trial, const tally *round)
 static void *start(node_run *run)
 {
     dest *self = NEW(run->memory, dest, 1);
-    *self = (dest){run, front_end_create(run->memory, run->plan),
-                   receiver_create(run->memory, run->plan, (round_listener){self, report_round}),
-                   run->order.first_trial};
+    *self = (dest){.run = run, .reported_trials = run->order.first_trial};
+    if (run->order.passes) {
+        self->collector = collector_create(run->memory, run->plan, run->order.input_power);
+        /* The controller feeds no more than it has room for. */
+        run->order.capture_end = run->granted_block = UINT64_MAX;
+        return self;
+    }
+    const plan *own = run->order.receiver_plan;
+    self->front_end = front_end_create(run->memory, run->plan);
+    self->receiver = receiver_create(run->memory, own, (round_listener){self, report_round});
+    if (own->config->run.continuous)
+        self->odometer = odometer_attach(run->memory, own, self->receiver);
     return self;
 }
 
@@ -56,19 +70,24 @@ static bool step(void *state, double now)
     node_run *run = self->run;
     const plan *layout = run->plan;
     stream_view relays[MAX_RELAYS];
-    block_span span = gather(run, relays);
+    block_span span = probe_holds_back(run) ? (block_span){0} : gather(run, relays);
     if (span.count == 0)
         return false;
 
     for (uint64_t end = span.first + span.count; run->next_block < end;) {
         block_span tile = span_to_grid(run->next_block, end, layout->tile_blocks);
-        stream_view heard = front_end_hear(self->front_end, tile, relays, run->stream_count);
+        stream_view heard = self->collector
+                                ? collector_hear(self->collector, tile, relays, run->stream_count)
+                                : front_end_hear(self->front_end, tile, relays, run->stream_count);
         /* A relay from elsewhere could send NaN, which would pass for bit errors. */
         if (isnan(samples_energy(heard.samples, layout->streams * heard.stride))) {
             run_fail(run, NULL, "got samples that are not numbers");
             return false;
         }
-        receiver_take(self->receiver, tile, heard);
+        probe_show(run, PORT_INPUT, tile, heard, layout->streams);
+        if (self->receiver)
+            receiver_take(self->receiver, tile,
+                          streams_for(run->order.receiver_plan, layout, heard));
         for (size_t i = 0; i < run->stream_count; i++)
             relays[i].samples += tile.count * layout->block_samples;
         run->next_block += tile.count;
@@ -81,6 +100,10 @@ static bool step(void *state, double now)
 static void describe(void *state, json_t *status)
 {
     const dest *self = state;
+    if (self->collector)
+        return;
+    if (self->odometer)
+        json_object_set_new(status, "running", odometer_read(self->odometer));
     json_object_set_new(status, "reported_trials", json_integer((json_int_t)self->reported_trials));
     json_object_set_new(
         status, "measured",

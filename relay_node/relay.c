@@ -3,17 +3,43 @@
 
 #include "base/json.h"
 #include "chain/forwarder.h"
+#include "chain/passage.h"
+#include "node/probe.h"
 
 typedef struct {
     node_run *run;
     forwarder *forwarder;
+    repeater *repeater; /* in its place, for a waveform that passes */
+    cf32 *heard;        /* for a capture */
 } relay;
 
 static void *start(node_run *run)
 {
     relay *self = NEW(run->memory, relay, 1);
-    *self = (relay){run, forwarder_create(run->memory, run->plan, run->order.relay)};
+    const plan *layout = run->plan;
+    self->run = run;
+    if (run->order.passes)
+        self->repeater =
+            repeater_create(run->memory, layout, run->order.relay, run->order.input_power);
+    else
+        self->forwarder = forwarder_create(run->memory, layout, run->order.relay);
+    if (probe_captures(run))
+        self->heard = NEW(run->memory, cf32, layout->batch_blocks * layout->block_samples);
     return self;
+}
+
+static void forward(relay *self, block_span span, const cf32 *in, cf32 *out)
+{
+    node_run *run = self->run;
+    if (self->repeater) {
+        repeater_run(self->repeater, span, in, out);
+    } else {
+        forwarder_keep_heard(self->forwarder, probe_captures(run) ? self->heard : NULL);
+        forwarder_run(self->forwarder, span, in, out);
+        probe_show(run, PORT_INPUT, span, (stream_view){self->heard, 0}, 1);
+    }
+    probe_show(run, PORT_OUTPUT, span, (stream_view){out, span.count * run->plan->block_samples},
+               run->plan->streams);
 }
 
 static bool step(void *state, double now)
@@ -32,7 +58,7 @@ static bool step(void *state, double now)
 
     message out;
     run_create_samples(run, to_dest, span, run->plan->streams, &out);
-    forwarder_run(self->forwarder, span, message_body(in), message_body(&out));
+    forward(self, span, message_body(in), message_body(&out));
     stream_send(to_dest, &out);
     stream_consume(from_source);
     run->next_block += span.count;
@@ -41,7 +67,10 @@ static bool step(void *state, double now)
 
 static void describe(void *state, json_t *status)
 {
-    measured_powers powers = forwarder_powers(((relay *)state)->forwarder);
+    const relay *self = state;
+    if (!self->forwarder)
+        return;
+    measured_powers powers = forwarder_powers(self->forwarder);
     json_object_set_new(
         status, "measured",
         json_pack("{so so so so}", "sr_signal_power", json_measure(powers.sr_signal),

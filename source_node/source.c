@@ -4,6 +4,8 @@
 #include <math.h>
 
 #include "chain/transmitter.h"
+#include "node/probe.h"
+#include "node/steering.h"
 
 typedef struct {
     node_run *run;
@@ -17,8 +19,10 @@ typedef struct {
 static void *start(node_run *run)
 {
     source *self = NEW(run->memory, source, 1);
-    *self = (source){
-        .run = run, .transmitter = transmitter_create(run->memory, run->plan), .started_at = NAN};
+    *self = (source){.run = run,
+                     .transmitter =
+                         run->order.passes ? NULL : transmitter_create(run->memory, run->plan),
+                     .started_at = NAN};
     return self;
 }
 
@@ -46,18 +50,30 @@ static bool step(void *state, double now)
     for (size_t i = 0; i < run->stream_count; i++)
         if (!stream_may_send(&run->streams[i]))
             return false;
-    block_span span = span_to_grid(run->next_block, run->end_block, run->plan->batch_blocks);
+    if (run->asked_change)
+        steering_stamp_change(run);
+    message *fed = steering_peek_feed(run);
+    if (run->order.passes ? !fed : probe_holds_back(run))
+        return false;
+    block_span span = fed ? (block_span){run->next_block, fed->header.samples}
+                          : span_to_grid(run->next_block, run->end_block, run->plan->batch_blocks);
     if (run->plan->config->run.realtime && !is_due(self, span, now))
         return false;
 
-    size_t count = transmitter_streams(run->plan);
+    size_t count = fed ? 1 : transmitter_streams(run->plan);
     message batches[MAX_RELAYS];
     cf32 *samples[MAX_RELAYS] = {0};
     for (size_t i = 0; i < count; i++) {
         run_create_samples(run, &run->streams[0], span, 1, &batches[i]);
         samples[i] = message_body(&batches[i]);
     }
-    transmitter_send(self->transmitter, span, samples);
+    if (fed) {
+        memcpy(message_body(&batches[0]), message_body(fed), fed->header.body_bytes);
+        steering_consume_feed(run);
+    } else {
+        transmitter_send(self->transmitter, span, samples);
+    }
+    probe_show_sent(run, span, samples, count);
     for (size_t i = 0; i < run->stream_count; i++) {
         message copy;
         message_copy(&copy, &batches[count == 1 ? 0 : run->streams[i].relay]);

@@ -12,7 +12,7 @@ struct forwarder {
     route route;
     noise *own_noise, *link_noise;
     dispersion dispersion;
-    cf32 *heard, *sent, *window;
+    cf32 *heard, *sent, *window, *kept;
     power_meter heard_meter, delivered_meter;
 };
 
@@ -101,11 +101,20 @@ void forwarder_run(forwarder *self, block_span span, const cf32 *in, cf32 *out)
             link_set_delay(self->route.to_dest, self->timeline.delay[self->route.relay]);
         forward_block(self, plan_counts_block(layout, block), in + b * layout->block_samples,
                       out + b * layout->block_samples, span.count * layout->block_samples);
+        if (self->kept)
+            memcpy(self->kept + b * layout->block_samples,
+                   layout->relayed ? self->heard : in + b * layout->block_samples,
+                   layout->block_samples * sizeof(cf32));
         if (++block == layout->drop_blocks) {
             block = 0;
             drop++;
         }
     }
+}
+
+void forwarder_keep_heard(forwarder *self, cf32 *kept)
+{
+    self->kept = kept;
 }
 
 measured_powers forwarder_powers(const forwarder *self)

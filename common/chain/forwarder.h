@@ -16,4 +16,7 @@ forwarder *forwarder_create(arena *memory, const plan *layout, size_t relay);
  * starts a drop, and the others follow on. */
 void forwarder_run(forwarder *self, block_span span, const cf32 *in, cf32 *out);
 
+/* Has each run also write what the relay hears, as long as `in`, to `kept`, unless it is NULL. */
+void forwarder_keep_heard(forwarder *self, cf32 *kept);
+
 measured_powers forwarder_powers(const forwarder *self);

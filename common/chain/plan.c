@@ -197,9 +197,8 @@ static void size_batches(plan *self)
     self->batch_blocks =
         MAX(samples / self->block_samples / self->tile_blocks, 1) * self->tile_blocks;
     if (settings->run.realtime) {
-        const double longest_batch_seconds = 0.01;
         double blocks =
-            longest_batch_seconds * settings->phy.sample_rate / (double)self->block_samples;
+            LONGEST_PACED_BATCH * settings->phy.sample_rate / (double)self->block_samples;
         self->batch_blocks = (size_t)fmax(1, fmin(blocks, (double)self->batch_blocks));
     }
 }

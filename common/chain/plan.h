@@ -43,6 +43,8 @@ typedef struct {
     bool weighted; /* importance sampling is on, and applies */
 } plan;
 
+#define LONGEST_PACED_BATCH 0.01 /* seconds */
+
 /* Fails on settings that do not go together, and blames a key. */
 plan *plan_create(arena *memory, const config *settings, failure *why);
 

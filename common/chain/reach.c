@@ -22,6 +22,7 @@ static delay_range delays_of(const config *settings, size_t relay, uint64_t drop
     include(&range, link->delay);
     /* A continuous run must keep its layout whatever is changed while it goes. */
     range.fractional |= settings->run.continuous;
+    range.lowest = settings->run.continuous ? 0 : range.lowest;
     for (size_t i = 0; !settings->run.continuous && i < settings->change_count; i++) {
         const change *next = &settings->changes[i];
         if (next->kind == CHANGE_DELAY &&

@@ -7,6 +7,7 @@
 struct receiver {
     const plan *plan;
     round_listener listener;
+    block_watcher watcher;
     timeline timeline;
     importance *importance;
     genie *genie;
@@ -121,9 +122,19 @@ static void detect_block(receiver *self, size_t first_symbol, uint64_t block)
                                NULL);
         return;
     }
-    layout->scheme->detect(self->detector, block, &self->reception,
-                           payload_decisions(self->payload), payload_metrics(self->payload));
+    uint8_t *decided = payload_decisions(self->payload);
+    layout->scheme->detect(self->detector, block, &self->reception, decided,
+                           payload_metrics(self->payload));
     payload_check(self->payload, self->errors);
+    if (self->watcher.take)
+        self->watcher.take(self->watcher.context,
+                           &(detected_block){&self->reception, decided, &self->timeline,
+                                             self->errors[METRIC_BITS], self->weight});
+}
+
+void receiver_watch(receiver *self, block_watcher watcher)
+{
+    self->watcher = watcher;
 }
 
 static void demodulate(receiver *self, size_t first_symbol, size_t symbols, stream_view heard)

@@ -3,6 +3,7 @@
 
 #include "chain/front_end.h"
 #include "chain/tally.h"
+#include "chain/timeline.h"
 
 typedef struct receiver receiver;
 
@@ -15,3 +16,19 @@ receiver *receiver_create(arena *memory, const plan *layout, round_listener list
 
 /* Takes blocks of one tile. The first starts a round, and the others follow on. */
 void receiver_take(receiver *self, block_span tile, stream_view heard);
+
+/* A counted block, just after it was checked. */
+typedef struct {
+    const reception *reception;
+    const uint8_t *decided;
+    const timeline *timeline;
+    uint64_t bit_errors; /* of the trial so far */
+    double weight;
+} detected_block;
+
+typedef struct {
+    void *context;
+    void (*take)(void *context, const detected_block *block);
+} block_watcher;
+
+void receiver_watch(receiver *self, block_watcher watcher);

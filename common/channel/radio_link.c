@@ -180,7 +180,8 @@ static void shape_phase(radio_link *self, size_t phase)
 static void compute_knot(radio_link *self, uint64_t sample, knot *out)
 {
     const link_frame *frame = &self->frame;
-    double drift = self->own->skew_ppm * 1e-6 * (double)MIN(sample, frame->drop_samples);
+    uint64_t drifted = MIN(MAX(sample, frame->origin) - frame->origin, frame->drop_samples);
+    double drift = self->own->skew_ppm * 1e-6 * (double)drifted;
     double delay = self->delay + self->drawn_delay + drift;
     double whole = floor(delay);
     /* Whole samples added to a delay disturb the last bits of its fraction. */
@@ -261,7 +262,8 @@ void link_apply(radio_link *self, const cf32 *in, size_t count, cf32 *out, size_
             }
             uint64_t turn = self->half_sample_turn;
             if (turn)
-                samples_rotate(to, (2 * self->position + phase) * turn, 2 * turn, piece);
+                samples_rotate(to, (2 * (self->position - self->frame.origin) + phase) * turn,
+                               2 * turn, piece);
         }
         self->fill += piece;
         self->position += piece;

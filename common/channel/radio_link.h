@@ -11,7 +11,8 @@ typedef enum { HOP_SR, HOP_RD } hop;
 typedef struct {
     size_t symbol_samples, block_samples;
     uint64_t drop_samples;
-    size_t latency;      /* samples added to every delay, which make room for precursors */
+    uint64_t origin;      /* the sample from which drift and frequency offset count */
+    size_t latency;       /* samples added to every delay, which make room for precursors */
     double longest_delay; /* that the link will ever have, without its paths' own */
     size_t antennas;
     size_t phases; /* 2 adds a stream that is sampled half a sample later */

@@ -4,5 +4,6 @@ common_sources += files(
   'keyring.c',
   'message.c',
   'sockets.c',
+  'tap.c',
   'wire.c',
 )

@@ -51,6 +51,11 @@ void *socket_open(void *context, int type)
     return socket;
 }
 
+void socket_close(void *socket)
+{
+    zmq_close(socket);
+}
+
 void *listener_open(void *context, const keyring *keys)
 {
     void *socket = socket_open(context, ZMQ_ROUTER);
@@ -123,6 +128,21 @@ bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback
     }
     char *port = strrchr(bound->text, ':') + 1;
     snprintf(port, (size_t)(bound->text + sizeof bound->text - port), "%d", bound->port);
+    return true;
+}
+
+static void remove_file(void *path)
+{
+    unlink(path);
+}
+
+bool listener_bind_until(arena *memory, void *listener, const endpoint *where, endpoint *bound,
+                         failure *why)
+{
+    if (!listener_bind(listener, where, true, bound, why))
+        return false;
+    if (where->kind == ENDPOINT_IPC && where->name[0] != '@')
+        arena_defer(memory, remove_file, arena_print(memory, "%s", where->name));
     return true;
 }
 

@@ -11,6 +11,7 @@ void context_close(void *context);
 
 /* It never lingers, and its queues and frames are bounded. */
 void *socket_open(void *context, int type);
+void socket_close(void *socket); /* for arena_defer */
 
 /* A ROUTER that is not yet bound, so that it can be watched from its first connection. */
 void *listener_open(void *context, const keyring *keys);
@@ -18,6 +19,10 @@ void *listener_open(void *context, const keyring *keys);
 /* `bound` gets the endpoint with the port that was chosen. */
 bool listener_bind(void *listener, const endpoint *where, bool may_pass_loopback, endpoint *bound,
                    failure *why);
+
+/* Binds a plain socket wherever the user has said. Its file, if any, goes with `memory`. */
+bool listener_bind_until(arena *memory, void *listener, const endpoint *where, endpoint *bound,
+                         failure *why);
 
 /* A DEALER for the node `server`, whose public key must be known. zmq_connect starts it. */
 void *dialer_open(void *context, const endpoint *where, const keyring *keys, int server);

@@ -79,7 +79,8 @@ verdict wire_read_header(const void *bytes, size_t size, wire_header *header)
         return REJECTED_OVERSIZE;
     if (body < header->body_bytes)
         return REJECTED_TRUNCATED;
-    if (type == WIRE_IQ && (uint64_t)header->samples * header->streams * sizeof(cf32) != body)
+    bool has_samples = type == WIRE_IQ || type == WIRE_CAPTURE || type == WIRE_FEED;
+    if (has_samples && (uint64_t)header->samples * header->streams * sizeof(cf32) != body)
         return REJECTED_MALFORMED;
     return ACCEPTED;
 }

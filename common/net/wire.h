@@ -24,8 +24,17 @@ typedef enum {
     WIRE_STATUS,
     WIRE_COUNTS,
     WIRE_REFUSED,
+    WIRE_CAPTURE,
+    WIRE_GRANT,
+    WIRE_FEED,
+    WIRE_CHANGE,
     WIRE_TYPES_END,
 } wire_type;
+
+/* Which of a node's signals a CAPTURE holds. It stands in the field `relay`. */
+typedef enum { PORT_OUTPUT, PORT_INPUT, PORTS } wire_port;
+
+enum { WIRE_FEEDS = 16 }; /* FEED messages that a source has room for */
 
 typedef struct {
     wire_type type;

@@ -10,6 +10,7 @@
 #include "dsp/kernels.h"
 #include "net/gatekeeper.h"
 #include "net/sockets.h"
+#include "node/steering.h"
 
 enum { MESSAGES_BETWEEN_STEPS = 4 * MAX_RELAYS };
 #define SECONDS_BETWEEN_COMPLAINTS 1.0
@@ -84,6 +85,12 @@ static json_t *describe(const node_daemon *self)
                                                       : "idle",
                                          "rate", running ? self->rate : 0.0, "rejected", rejected,
                                          "refused_peers", (json_int_t)self->refused_peers));
+    json_object_set_new(status, "abilities", json_pack("[sss]", "capture", "pass", "change"));
+    if (run && run->changes_taken)
+        json_object_set_new(status, "changes", json_integer((json_int_t)run->changes_taken));
+    if (run && run->captured_block)
+        json_object_set_new(status, "captured_block",
+                            json_integer((json_int_t)run->captured_block));
     if (run)
         run->role->describe(run->state, status);
     if (run && run->failed)
@@ -175,6 +182,9 @@ static verdict obey(node_daemon *self, message *in, const peer *from)
         return REJECTED_STALE;
     if (in->header.type == WIRE_START)
         return start(self, in, from);
+    if (in->header.type != WIRE_RELEASE)
+        return self->run && in->header.run == self->run->id ? steering_obey(self->run, in)
+                                                            : ACCEPTED;
     let_go(self, "the controller has finished");
     return ACCEPTED;
 }
@@ -189,7 +199,11 @@ static bool was_on_its_way(const node_daemon *self, uint64_t run, double now)
 
 static verdict dispatch(node_daemon *self, message *in, const peer *from, double now)
 {
+    /* The source is asked for a change, and the others get it on their IQ links. */
+    if (in->header.type == WIRE_CHANGE && self->host.role->kind == ROLE_SOURCE)
+        return obey(self, in, from);
     switch (in->header.type) {
+    case WIRE_CHANGE:
     case WIRE_IQ:
     case WIRE_LINK:
         if (self->run && in->header.run == self->run->id)
@@ -201,6 +215,8 @@ static verdict dispatch(node_daemon *self, message *in, const peer *from, double
     case WIRE_HOLD:
     case WIRE_START:
     case WIRE_RELEASE:
+    case WIRE_GRANT:
+    case WIRE_FEED:
         return from->socket == self->listener ? obey(self, in, from) : REJECTED_UNAUTHORISED;
     default:
         return REJECTED_MALFORMED;
@@ -328,7 +344,18 @@ node_daemon *daemon_create(const daemon_settings *settings, failure *why)
         return NULL;
     }
     self->host.listening = bound;
+    self->host.tap = settings->tap ? tap_open(memory, settings->context, settings->tap, why) : NULL;
+    if (settings->tap && !self->host.tap) {
+        failure_set(why, "", "--tap: %s", why->message);
+        daemon_destroy(self);
+        return NULL;
+    }
     return self;
+}
+
+const tap *daemon_tap(const node_daemon *self)
+{
+    return self->host.tap;
 }
 
 const endpoint *daemon_endpoint(const node_daemon *self)

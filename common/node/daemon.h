@@ -13,10 +13,12 @@ typedef struct {
     const keyring *keys; /* or NULL */
     bool insecure;       /* may listen beyond loopback without keys */
     bool quiet;
+    const char *tap; /* an endpoint as the user wrote it, or NULL */
 } daemon_settings;
 
 node_daemon *daemon_create(const daemon_settings *settings, failure *why);
 const endpoint *daemon_endpoint(const node_daemon *self);
+const tap *daemon_tap(const node_daemon *self); /* or NULL */
 
 /* Serves until the descriptor becomes readable. */
 void daemon_serve(node_daemon *self, int stop_descriptor);

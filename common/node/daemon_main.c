@@ -9,42 +9,50 @@
 #include "node/daemon.h"
 
 typedef struct {
-    const char *listen, *keys, *name;
+    const char *listen, *keys, *name, *tap;
     bool insecure, quiet;
 } daemon_options;
 
 static void print_help(const node_role *role)
 {
-    printf("Usage: relaylab-%s --listen ENDPOINT [OPTION]...\n"
-           "%s\n"
-           "It holds no scenario: relaylab run sends one for each point.\n\n"
-           "Options:\n"
-           "  --listen ENDPOINT  this host's own endpoint: tcp://HOST:PORT or ipc://PATH;\n"
-           "                     host * is every interface, and port 0 any free port\n"
-           "  --keys DIR         encrypt, and admit only the keys in DIR (see relaylab keygen)\n"
-           "%s"
-           "  --insecure         listen beyond loopback without keys\n"
-           "  --quiet            print nothing but the endpoint and fatal errors\n"
-           "  --help             print this text\n"
-           "  --version          print the version\n\n"
-           "Examples:\n"
-           "  relaylab-%s --listen tcp://127.0.0.1:7000\n"
-           "  relaylab-%s --listen 'tcp://*:7000' --keys /etc/relaylab/keys\n",
-           role->name, role->summary,
-           role->kind == ROLE_RELAY
-               ? "  --name relayN      which secret to use, if DIR holds those of several relays\n"
-               : "",
-           role->name, role->name);
+    printf(
+        "Usage: relaylab-%s --listen ENDPOINT [OPTION]...\n"
+        "%s\n"
+        "It holds no scenario: relaylab run sends one for each point.\n\n"
+        "Options:\n"
+        "  --listen ENDPOINT  this host's own endpoint: tcp://HOST:PORT or ipc://PATH;\n"
+        "                     host * is every interface, and port 0 any free port\n"
+        "  --keys DIR         encrypt, and admit only the keys in DIR (see relaylab keygen)\n"
+        "%s"
+        "  --tap ENDPOINT     publish this node's samples, unencrypted, for GNU Radio's ZMQ SUB\n"
+        "                     source; a port alone is on loopback\n"
+        "  --insecure         listen beyond loopback without keys\n"
+        "  --quiet            print nothing but the endpoint and fatal errors\n"
+        "  --help             print this text\n"
+        "  --version          print the version\n\n"
+        "Examples:\n"
+        "  relaylab-%s --listen tcp://127.0.0.1:7000\n"
+        "  relaylab-%s --listen 'tcp://*:7000' --keys /etc/relaylab/keys\n",
+        role->name, role->summary,
+        role->kind == ROLE_RELAY
+            ? "  --name relayN      which secret to use, if DIR holds those of several relays\n"
+            : "",
+        role->name, role->name);
 }
 
 /* Returns an exit status, or -1 to go on. */
 static int read_options(const node_role *role, int argc, char **argv, daemon_options *out)
 {
     static const struct option known[] = {
-        {"listen", required_argument, NULL, 'l'}, {"keys", required_argument, NULL, 'k'},
-        {"name", required_argument, NULL, 'n'},   {"insecure", no_argument, NULL, 'i'},
-        {"quiet", no_argument, NULL, 'q'},        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},      {0},
+        {"listen", required_argument, NULL, 'l'},
+        {"keys", required_argument, NULL, 'k'},
+        {"name", required_argument, NULL, 'n'},
+        {"insecure", no_argument, NULL, 'i'},
+        {"quiet", no_argument, NULL, 'q'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {"tap", required_argument, NULL, 't'},
+        {0},
     };
     int option = 0;
     while ((option = getopt_long(argc, argv, "hq", known, NULL)) != -1 && option != '?') {
@@ -57,6 +65,7 @@ static int read_options(const node_role *role, int argc, char **argv, daemon_opt
         out->listen = option == 'l' ? optarg : out->listen;
         out->keys = option == 'k' ? optarg : out->keys;
         out->name = option == 'n' ? optarg : out->name;
+        out->tap = option == 't' ? optarg : out->tap;
         out->insecure |= option == 'i';
         out->quiet |= option == 'q';
     }
@@ -94,6 +103,8 @@ static bool serve(daemon_settings *settings, failure *why)
     node_daemon *node = daemon_create(settings, why);
     if (node) {
         printf("listening on %s\n", daemon_endpoint(node)->text);
+        if (daemon_tap(node))
+            printf("tap on %s\n", tap_endpoint(daemon_tap(node))->text);
         fflush(stdout);
         daemon_serve(node, process_interrupt_descriptor());
         daemon_destroy(node);
@@ -108,7 +119,8 @@ int daemon_main(const node_role *role, int argc, char **argv)
     int status = read_options(role, argc, argv, &options);
     if (status >= 0)
         return status;
-    daemon_settings settings = {.role = role, .insecure = options.insecure, .quiet = options.quiet};
+    daemon_settings settings = {
+        .role = role, .insecure = options.insecure, .quiet = options.quiet, .tap = options.tap};
     arena *memory = arena_create();
     failure why;
     bool served = process_start(&why) &&

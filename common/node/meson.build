@@ -2,6 +2,8 @@ common_sources += files(
   'daemon.c',
   'daemon_main.c',
   'order.c',
+  'probe.c',
   'run.c',
+  'steering.c',
   'stream.c',
 )

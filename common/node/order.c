@@ -1,6 +1,9 @@
 #include "node/order.h"
 
+#include "chain/kinship.h"
+#include "chain/passage.h"
 #include "net/wire.h"
+#include "scenario/changes.h"
 #include "scenario/point.h"
 
 /* What a relay from elsewhere needs of the plan. Ours compare it with their own. */
@@ -28,11 +31,38 @@ json_t *order_to_json(const order *self, json_t *settings)
     for (size_t relay = 0; relay < self->plan->relays; relay++)
         if (self->absent[relay])
             json_array_append_new(absent, json_integer((json_int_t)relay + 1));
-    return must_have(json_pack("{sO so sf si sI so ss ss}", "settings", settings, "layout",
-                               layout_to_json(self->plan), "snr_db", self->plan->snr_db, "relay",
-                               (int)self->relay + 1, "first_trial", (json_int_t)self->first_trial,
-                               "absent", absent, "source", self->source.text, "dest",
-                               self->dest.text));
+    json_t *out = must_have(json_pack("{sO so sf si sI so ss ss}", "settings", settings, "layout",
+                                      layout_to_json(self->plan), "snr_db", self->plan->snr_db,
+                                      "relay", (int)self->relay + 1, "first_trial",
+                                      (json_int_t)self->first_trial, "absent", absent, "source",
+                                      self->source.text, "dest", self->dest.text));
+    if (self->passes)
+        json_object_set_new(out, "pass", json_pack("{sf}", "input_power", self->input_power));
+    else if (self->capture_end)
+        json_object_set_new(out, "capture",
+                            json_pack("{sI sb}", "end_block", (json_int_t)self->capture_end,
+                                      "both_phases", self->both_phases));
+    return out;
+}
+
+static bool make_plan(arena *memory, json_t *body, config *settings, order *out, failure *why)
+{
+    json_t *capture = json_object_get(body, "capture");
+    json_t *pass = json_object_get(body, "pass");
+    out->capture_end = (uint64_t)json_integer_value(json_object_get(capture, "end_block"));
+    out->both_phases = !pass && json_is_true(json_object_get(capture, "both_phases"));
+    out->passes = pass != NULL;
+    out->input_power = json_number_value(json_object_get(pass, "input_power"));
+    if (pass && !(out->input_power >= LEAST_INPUT_POWER && out->input_power <= MOST_INPUT_POWER))
+        return FAIL(why, "\"input_power\" is missing or out of range");
+    if (settings->run.continuous)
+        changes_make_room(memory, settings);
+    out->settings = settings;
+    out->plan = out->receiver_plan =
+        pass ? passage_plan(memory, settings, why) : plan_create(memory, settings, why);
+    if (out->plan && out->both_phases)
+        out->plan = plan_with_both_phases(memory, out->plan);
+    return out->plan != NULL;
 }
 
 static bool read_absent(json_t *list, config *settings, order *out, failure *why)
@@ -79,8 +109,7 @@ static bool read_fields(arena *memory, json_t *body, const char *alist, order *o
     config *settings = point_from_json(memory, point, alist, why);
     if (!settings || !read_absent(absent, settings, out, why))
         return false;
-    out->plan = plan_create(memory, settings, why);
-    if (!out->plan || !check_layout(layout, out->plan, why))
+    if (!make_plan(memory, body, settings, out, why) || !check_layout(layout, out->plan, why))
         return false;
     if (relay < 1 || relay > settings->phy.relays || first_trial < 0 ||
         (uint64_t)first_trial > out->plan->max_trials)

@@ -12,6 +12,15 @@ typedef struct {
     uint64_t first_trial;
     bool absent[MAX_RELAYS]; /* lost relays, which the run goes without */
     endpoint source, dest;
+
+    uint64_t capture_end; /* blocks before it also go to the controller */
+    bool both_phases;     /* `plan` is plan_with_both_phases */
+    bool passes;          /* `plan` is passage_plan */
+    double input_power;   /* of the waveform that passes */
+
+    /* Only in an order that was read. */
+    const plan *receiver_plan;
+    config *settings; /* of both plans, to add changes to */
 } order;
 
 /* A new reference, for the point whose settings are `settings`; it does not take that reference. */

@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "net/sockets.h"
+#include "node/steering.h"
 
 enum { QUEUE_BYTES = 1 << 24 }; /* that a node's receiving streams may hold together */
 
@@ -45,11 +46,6 @@ static bool may_dial(const endpoint *own, const endpoint *other)
             strncmp(own->name, other->name, length) == 0);
 }
 
-static void close_socket(void *socket)
-{
-    zmq_close(socket);
-}
-
 static bool dial(node_run *self, const run_host *host, int node, failure *why)
 {
     const endpoint *where = node == NODE_SOURCE ? &self->order.source : &self->order.dest;
@@ -65,7 +61,7 @@ static bool dial(node_run *self, const run_host *host, int node, failure *why)
                    arena_print(self->memory, "%s (%s)", node_name_of(node).text, where->text));
     link->peer.socket = dialer_open(host->context, where, host->keys, node);
     link->joined = true;
-    arena_defer(self->memory, close_socket, link->peer.socket);
+    arena_defer(self->memory, socket_close, link->peer.socket);
     return zmq_connect(link->peer.socket, where->text) == 0 ||
            FAIL(why, "it cannot connect to %s: %s", where->text, zmq_strerror(errno));
 }
@@ -94,7 +90,8 @@ node_run *run_start(const run_host *host, message *start, failure *why)
     *self = (node_run){.memory = memory,
                        .role = host->role,
                        .id = start->header.run,
-                       .controller = host->controller};
+                       .controller = host->controller,
+                       .tap = host->tap};
     bool accepted =
         order_read(memory, message_body(start), start->header.body_bytes, &self->order, why);
     self->plan = self->order.plan;
@@ -117,6 +114,7 @@ void run_destroy(node_run *self)
         return;
     for (size_t i = 0; i < self->stream_count; i++)
         stream_close(&self->streams[i]);
+    steering_close(self);
     arena_destroy(self->memory);
 }
 
@@ -124,6 +122,8 @@ verdict run_accept(node_run *self, message *in, const peer *from, double now)
 {
     if (self->failed)
         return ACCEPTED;
+    if (in->header.type == WIRE_CHANGE)
+        return steering_relay_change(self, in, from);
     for (size_t i = 0; i < self->stream_count; i++) {
         stream *link = &self->streams[i];
         bool its_own = link->joined && peer_equal(&link->peer, from);
@@ -153,6 +153,8 @@ double run_step(node_run *self, double now)
     if (self->failed)
         return INFINITY;
     bool worked = self->next_block < self->end_block && self->role->step(self->state, now);
+    if (self->tap)
+        tap_flush(self->tap);
     double next = worked ? now : self->wake_at;
     for (size_t i = 0; i < self->stream_count; i++) {
         stream *link = &self->streams[i];
@@ -163,17 +165,21 @@ double run_step(node_run *self, double now)
     return next;
 }
 
-void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams,
-                        message *out)
+void samples_message_create(const plan *layout, wire_header header, block_span span, size_t streams,
+                            message *out)
 {
-    const plan *layout = self->plan;
-    wire_header header = stream_next_header(link);
     header.drop = span.first / layout->drop_blocks;
     header.position = span.first % layout->drop_blocks * layout->block_samples;
     header.samples = (uint32_t)(span.count * layout->block_samples);
     header.streams = (uint16_t)streams;
     header.body_bytes = (uint32_t)(header.samples * streams * sizeof(cf32));
     message_create(out, header);
+}
+
+void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams,
+                        message *out)
+{
+    samples_message_create(self->plan, stream_next_header(link), span, streams, out);
 }
 
 block_span run_check_samples(node_run *self, const stream *link, const message *in, size_t streams)

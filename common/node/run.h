@@ -2,6 +2,7 @@
 #pragma once
 
 #include "net/keyring.h"
+#include "net/tap.h"
 #include "node/order.h"
 #include "node/stream.h"
 
@@ -40,6 +41,14 @@ struct node_run {
     uint64_t first_block, next_block, end_block;
     double wake_at; /* a role that waits for the clock sets this */
 
+    /* For probe.h and steering.h. */
+    tap *tap;
+    uint64_t granted_block, captured_block;
+    message feeds[WIRE_FEEDS];
+    uint64_t feeds_taken, feeds_used, fed_samples;
+    json_t *asked_change;
+    uint64_t change_not_before, changes_taken;
+
     bool failed;
     failure fault;
     int blamed_relay; /* from 1, or 0 */
@@ -53,6 +62,7 @@ typedef struct {
     endpoint listening;
     const peer *controller;
     double timeout;
+    tap *tap; /* or NULL */
 } run_host;
 
 /* NULL if the START message is refused. */
@@ -64,6 +74,10 @@ verdict run_accept(node_run *self, message *in, const peer *from, double now);
 
 /* Works and tends the streams. Returns when to call again, if no message comes before. */
 double run_step(node_run *self, double now);
+
+/* Adds place and size to the header. The samples are still to be written. */
+void samples_message_create(const plan *layout, wire_header header, block_span span, size_t streams,
+                            message *out);
 
 /* An IQ message for the stream's next blocks, with its samples still to be written. */
 void run_create_samples(const node_run *self, const stream *link, block_span span, size_t streams,

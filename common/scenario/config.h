@@ -144,6 +144,7 @@ typedef struct {
     const char *keys;
     double timeout, wait;
     lost_relay_policy lost_relay;
+    const char *const *taps; /* no key: from --tap, by the node's number; or NULL */
 } nodes_config;
 
 typedef enum { CHANGE_SNR_DB, CHANGE_DELAY, CHANGE_ENABLED } change_kind;

@@ -149,16 +149,9 @@ static void apply_schedule(arena *memory, config *point, const setting *item, co
 {
     change *changes = NEW(memory, change, (size_t)(end - item));
     point->changes = changes;
-    for (; item < end; item++) {
-        const key_row *row = item->key.row;
+    for (; item < end; item++)
         if (item->key.relay < point->phy.relays)
-            changes[point->change_count++] = (change){
-                .sample = item->key.sample,
-                .kind = row->change,
-                .relay = key_is_own(item->key) ? item->key.relay : LATE_RELAYS,
-                .value = row->type == TYPE_BOOLEAN ? item->values->boolean : item->values->real,
-            };
-    }
+            changes[point->change_count++] = setting_as_change(item);
 }
 
 draft *draft_make(arena *memory, const setting_list *settings, size_t point)

@@ -1,4 +1,5 @@
 common_sources += files(
+  'changes.c',
   'checks.c',
   'draft.c',
   'encoding.c',

@@ -41,6 +41,18 @@ static inline bool setting_is_given(const setting *self)
     return self->count > 1 || (self->count == 1 && !value_is_absent(self->key.row, self->values));
 }
 
+/* For a timed key. */
+static inline change setting_as_change(const setting *self)
+{
+    const key_row *row = self->key.row;
+    return (change){
+        .sample = self->key.sample,
+        .kind = row->change,
+        .relay = key_is_own(self->key) ? self->key.relay : LATE_RELAYS,
+        .value = row->type == TYPE_BOOLEAN ? self->values->boolean : self->values->real,
+    };
+}
+
 /* Drops what is overridden or displaced. Fails on what one source says twice. */
 bool settings_merge(setting_list *self, failure *why);
 

@@ -16,6 +16,7 @@
 #include "results/progress.h"
 #include "results/rows.h"
 #include "scenario/point.h"
+#include "sdr/recorder.h"
 
 #define SECONDS_BETWEEN_LOOKS 0.1
 #define SECONDS_BETWEEN_CHECKPOINTS 0.5
@@ -95,8 +96,10 @@ static bool provide_crew(job *self, const nodes_config *nodes, failure *why)
     const sweep_work *work = self->shop->work;
     arena_destroy(self->crew_memory);
     self->crew_memory = arena_create();
+    nodes_config tapped = *nodes;
+    tapped.taps = work->taps;
     self->crew =
-        crew_gather(self->crew_memory, nodes, work->book->sweep->most_relays, work->keys, why);
+        crew_gather(self->crew_memory, &tapped, work->book->sweep->most_relays, work->keys, why);
     return self->crew != NULL;
 }
 
@@ -104,12 +107,7 @@ static void record_measurements(job *self, const plan *layout)
 {
     ledger *book = self->shop->work->book;
     json_t *measured = conduct_measurements(self->crew, layout);
-    json_t *worst = json_object_get(measured, "worst_lateness");
-    if (json_is_number(worst))
-        console_note("paced at %g samples/s: lateness %.1f ms on average, %.1f ms at worst",
-                     layout->config->phy.sample_rate,
-                     1e3 * json_number_value(json_object_get(measured, "mean_lateness")),
-                     1e3 * json_number_value(worst));
+    conduct_tell_lateness(measured, layout);
     pthread_mutex_lock(&self->shop->lock);
     text kept = {.memory = book->memory};
     json_add_to_text(&kept, measured, MEASURED_JSON);
@@ -121,6 +119,28 @@ static void record_measurements(job *self, const plan *layout)
     pthread_mutex_unlock(&self->shop->lock);
 }
 
+static bool conduct_point(job *self, assignment *task, arena *memory, failure *why)
+{
+    const sweep_work *work = self->shop->work;
+    companion *next = task->companions;
+    if (work->live)
+        *next++ = live_companion(work->live, task->settings);
+    if (!work->recording)
+        return conduct(self->crew, task, why);
+    recorder *tape = recorder_open(memory, work->recording, self->point, task, why);
+    if (!tape)
+        return false;
+    *next = recorder_companion(tape);
+    bool well = conduct(self->crew, task, why);
+    pthread_mutex_lock(&self->shop->lock);
+    uint64_t trials = work->book->results[self->point].counts.trials;
+    pthread_mutex_unlock(&self->shop->lock);
+    failure closing;
+    if (!recorder_close(tape, trials, &closing))
+        give_up(self->shop, well ? &closing : why);
+    return well;
+}
+
 static bool run_point(job *self, uint64_t first_trial, failure *why)
 {
     const sweep_work *work = self->shop->work;
@@ -130,8 +150,13 @@ static bool run_point(job *self, uint64_t first_trial, failure *why)
     if (well) {
         json_t *settings =
             json_keep(memory, point_to_json(work->book->sweep->scenario, self->point));
-        well = conduct(self->crew,
-                       &(assignment){layout, settings, first_trial, self, take_round, wanted}, why);
+        assignment task = {.plan = layout,
+                           .settings = settings,
+                           .first_trial = first_trial,
+                           .context = self,
+                           .take_round = take_round,
+                           .wanted = wanted};
+        well = conduct_point(self, &task, memory, why);
     }
     pthread_cond_signal(&self->shop->changed);
     if (well && (work->folder || layout->config->run.realtime))
@@ -197,7 +222,8 @@ static bool look(overseer *self)
     rows_take_new(&self->printer, last, &rows);
     size_t shown = self->printer.next_point;
     const char *progress = shown < work->book->sweep->count && now >= self->show_at
-                               ? progress_line(memory, work->book, shown, work->jobs)
+                               ? work->live ? live_progress(work->live, memory)
+                                            : progress_line(memory, work->book, shown, work->jobs)
                                : NULL;
     bool saves = work->folder && !self->saving_failed && (last || now >= self->save_at);
     folder_snapshot snapshot =

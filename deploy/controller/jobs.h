@@ -4,14 +4,19 @@
 
 #include "net/keyring.h"
 #include "results/ledger.h"
+#include "sdr/live.h"
+#include "sdr/recording.h"
 
 enum { MAX_JOBS = 1024 };
 
 typedef struct {
     ledger *book;
     size_t jobs;
-    const keyring *keys; /* or NULL */
-    const char *folder;  /* claimed, or NULL */
+    const keyring *keys;        /* or NULL */
+    const char *folder;         /* claimed, or NULL */
+    const recording *recording; /* or NULL */
+    live *live;                 /* for a continuous run */
+    const char *const *taps;
 } sweep_work;
 
 /* Returns the exit status, and a reason unless that is EXIT_DONE. */

@@ -6,15 +6,16 @@
 #include "report/report.h"
 
 extern const command run_command, check_command, defaults_command, merge_command, snr_command,
-    status_command, keygen_command;
+    status_command, keygen_command, decode_command, pass_command, set_command;
 
 static const command report = {.name = "report",
                                .summary = "Draw the figures and the page of a result folder",
                                .main = report_command};
 
 static const command *const COMMANDS[] = {
-    &run_command,   &check_command, &defaults_command, &report,
-    &merge_command, &snr_command,   &status_command,   &keygen_command,
+    &run_command,    &check_command, &defaults_command, &report,
+    &merge_command,  &snr_command,   &status_command,   &keygen_command,
+    &decode_command, &pass_command,  &set_command,
 };
 
 static void print_help(FILE *to)

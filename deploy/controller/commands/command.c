@@ -22,7 +22,10 @@ static void print_help(const command *self)
 static void take_option(arguments *given, size_t index)
 {
     const char *name = given->command->options[index].name;
+    const char *earlier = given->values[index];
     given->values[index] = optarg ? optarg : "";
+    if (strcmp(name, "tap") == 0 && earlier)
+        given->values[index] = arena_print(given->memory, "%s,%s", earlier, optarg);
     if (strcmp(name, "set") == 0)
         given->overrides[given->override_count++] = optarg;
     if (strcmp(name, "keys") == 0)

@@ -21,6 +21,10 @@ typedef struct {
     {                                                                                              \
         "keys", "DIR", "the key folder, as nodes.keys gives it"                                    \
     }
+#define OPTION_TAP                                                                                 \
+    {                                                                                              \
+        "tap", "NODE=PORT", "publish a node's samples for GNU Radio's ZMQ SUB source; repeatable"  \
+    }
 #define OPTION_QUIET                                                                               \
     {                                                                                              \
         "quiet", NULL, "print only results, warnings and errors"                                   \

@@ -7,6 +7,7 @@
 #include "network/addresses.h"
 #include "report/report.h"
 #include "results/folder.h"
+#include "sdr/tap_list.h"
 
 static bool read_shard(const char *written, shard *part, failure *why)
 {
@@ -25,18 +26,34 @@ static bool read_shard(const char *written, shard *part, failure *why)
     return true;
 }
 
-static bool load_keys(arena *memory, const sweep *points, const keyring **keys, failure *why)
+static bool prepare_watching(const arguments *given, sweep_work *work, failure *why)
 {
-    const nodes_config *nodes = &points->first->nodes;
-    if (!nodes->keys)
-        return true;
-    *keys = keyring_load(memory, nodes->keys, NODE_CONTROLLER, 0, why);
-    for (int node = NODE_SOURCE; *keys && node < NODE_FIRST_RELAY + (int)points->most_relays;
-         node++)
-        if (!keyring_require(*keys, node, why) ||
-            (!addresses_given(nodes) && !keyring_load(memory, nodes->keys, node, 0, why)))
-            return false;
-    return *keys != NULL;
+    const sweep *points = work->book->sweep;
+    nodes_config nodes = points->first->nodes;
+    if (!tap_list_read(given->memory, argument(given, "tap"), points->most_relays, &nodes, why))
+        return false;
+    work->taps = nodes.taps;
+    if (work->taps && work->jobs > 1)
+        return FAIL(why, "--tap shows one set of nodes; drop --jobs");
+    const char *folder = argument(given, "record");
+    const char *limit = argument(given, "record-limit");
+    if (!folder)
+        return !limit || FAIL(why, "--record-limit has no effect; add --record DIR");
+    work->recording = recording_plan(given->memory, folder, limit ? limit : DEFAULT_RECORD_LIMIT,
+                                     work->book, why);
+    return work->recording != NULL;
+}
+
+static int run_jobs(sweep_work *work, failure *why)
+{
+    arena *memory = arena_create();
+    bool continuous = work->book->sweep->first->run.continuous;
+    work->live = continuous ? live_open(memory, work->book, work->folder, why) : NULL;
+    bool ready =
+        (!continuous || work->live) && (!work->recording || recording_create(work->recording, why));
+    int status = ready ? jobs_run(work, why) : EXIT_BAD_INPUT;
+    arena_destroy(memory);
+    return status;
 }
 
 static bool prepare(const arguments *given, sweep_work *work, failure *why)
@@ -54,7 +71,9 @@ static bool prepare(const arguments *given, sweep_work *work, failure *why)
                     "set a --shard of its own",
                     work->jobs);
     work->book = ledger_create(given->memory, points, part);
-    return load_keys(given->memory, points, &work->keys, why);
+    return prepare_watching(given, work, why) &&
+           crew_load_keys(given->memory, &points->first->nodes, points->most_relays, &work->keys,
+                          why);
 }
 
 static int run(arguments *given, failure *why)
@@ -70,7 +89,7 @@ static int run(arguments *given, failure *why)
         console_note("%zu of %zu points are in %s already", finished, ledger_size(work.book),
                      work.folder);
 
-    status = jobs_run(&work, why);
+    status = run_jobs(&work, why);
     /* A shard's figures would have holes; merge draws the whole. */
     bool draws = status == EXIT_DONE && work.folder && work.book->shard.count == 1 &&
                  !argument(given, "no-report");
@@ -96,6 +115,10 @@ const command run_command = {
         {"jobs", "N", "run N points at a time, each on its own set of nodes"},
         {"shard", "I/N", "run every Nth point, from the Ith; see relaylab merge"},
         {"no-report", NULL, "draw no figures for --out"},
+        {"record", "DIR", "write every node's samples there as SigMF; see relaylab decode"},
+        {"record-limit", "N",
+         "bytes for all of it, such as 2G; the default is " DEFAULT_RECORD_LIMIT},
+        OPTION_TAP,
         OPTION_KEYS,
         OPTION_QUIET,
     },

@@ -12,6 +12,10 @@
 /* A node that the run itself brings down, or keeps busy past the timeout, returns every time. */
 enum { MOST_LOSSES_WITHOUT_PROGRESS = 10 };
 
+#define FOR_COMPANIONS(each, self)                                                                 \
+    for (const companion *each = (self)->work->companions;                                         \
+         (each) < (self)->work->companions + MAX_COMPANIONS && (each)->context; (each)++)
+
 /* The source and the destination start first, so that they expect the relays. */
 typedef enum { WAITING, STARTING_ENDS, RUNNING } phase;
 
@@ -29,8 +33,13 @@ typedef struct {
     int blamed_relay;
     double trouble_since;
     bool cut_off[MAX_RELAYS];
+
     int lost_node; /* since the last start, or 0 */
     int losses;
+
+    bool companion_failed;
+    failure companion_fault;
+
 } conductor;
 
 static bool takes_part(const conductor *self, int node)
@@ -56,7 +65,7 @@ static void start_over(conductor *self)
 static void note_fault(conductor *self, int node, const char *what, int blamed_relay)
 {
     failure_set(&self->fault, "", "%s %s", self->crew->members[node].contact.title, what);
-    if (isnan(self->trouble_since)) {
+    if (isnan(self->trouble_since) && !self->work->unrepeatable) {
         self->trouble_since = clock_now();
         console_warn("%s; running the unfinished drops again", self->fault.message);
     }
@@ -69,7 +78,7 @@ static void take_message(void *context, int node, const wire_header *header, jso
     conductor *self = context;
     const plan *layout = self->work->plan;
     if (node != NODE_DEST || header->type != WIRE_COUNTS || header->run != self->crew->run ||
-        self->phase != RUNNING)
+        self->phase != RUNNING || self->companion_failed || !self->work->take_round)
         return;
     tally round;
     uint64_t first = self->order.first_trial;
@@ -86,6 +95,68 @@ static void take_message(void *context, int node, const wire_header *header, jso
     self->counted_at = now;
     self->trouble_since = NAN;
     self->losses = 0;
+}
+
+static void take_whole(void *context, int node, message *in)
+{
+    conductor *self = context;
+    if (in->header.run != self->crew->run || self->phase != RUNNING)
+        return;
+    FOR_COMPANIONS (each, self)
+        self->companion_failed =
+            self->companion_failed || !each->take(each->context, node, in, &self->companion_fault);
+}
+
+static bool has_ability(const contact *line, const char *ability)
+{
+    json_t *list = json_object_get(line->status, "abilities");
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const char *name = json_string_value(json_array_get(list, i));
+        if (name && strcmp(name, ability) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool prepare_order(conductor *self, failure *why)
+{
+    self->order.plan = self->work->plan;
+    FOR_COMPANIONS (each, self) {
+        for (int node = NODE_SOURCE; node < self->end; node++) {
+            const contact *line = &self->crew->members[node].contact;
+            if (takes_part(self, node) && !has_ability(line, each->ability))
+                return FAIL(why,
+                            "%s lacks the ability \"%s\"; install this release of relaylab there",
+                            line->title, each->ability);
+        }
+        each->prepare(each->context, &self->order);
+    }
+    return true;
+}
+
+static bool attend_companions(conductor *self, failure *why)
+{
+    FOR_COMPANIONS (each, self) {
+        companion_verdict found =
+            each->attend(each->context, self->crew, self->phase == RUNNING, why);
+        if (found == COMPANION_FAILS)
+            return false;
+        if (found == COMPANION_MISSED_MESSAGES)
+            note_fault(self, NODE_DEST, "or a node before it sent messages that were lost", 0);
+    }
+    return true;
+}
+
+/* Fails, and names the node, if a run that cannot be repeated has broken off. */
+static bool check_unbroken(conductor *self, failure *why)
+{
+    if (!self->work->unrepeatable || self->started_at == 0 || self->phase == RUNNING)
+        return true;
+    *why = self->fault;
+    for (int node = NODE_SOURCE; node < self->end; node++)
+        if (!self->crew->members[node].present && !crew_gives_up_on(self->crew, node, why))
+            failure_set(why, "", "%s was lost", self->crew->members[node].contact.title);
+    return FAIL(why, "%s; the output would have a gap, so it ends here", why->message);
 }
 
 static void start_nodes(conductor *self, int first, int end)
@@ -199,16 +270,21 @@ static bool advance(conductor *self, failure *why)
         if (has_answered_start(self, node))
             check_status(self, node);
     double now = clock_now();
-    if (!check_trouble(self, now, why))
+    if (!check_unbroken(self, why) || !check_trouble(self, now, why))
         return false;
 
     if (self->phase == WAITING && complete && now >= self->retry_at) {
+
         if (self->lost_node && ++self->losses >= MOST_LOSSES_WITHOUT_PROGRESS)
             return FAIL(why,
                         "%s is lost each time the run starts; see its log, or raise nodes.timeout "
                         "if it is only slow",
                         self->crew->members[self->lost_node].contact.title);
         self->lost_node = 0;
+
+        if (!prepare_order(self, why))
+            return false;
+
         self->crew->run++;
         memset(self->start_request, 0, sizeof self->start_request);
         start_nodes(self, NODE_SOURCE, NODE_FIRST_RELAY);
@@ -234,10 +310,19 @@ bool conduct(crew *nodes, const assignment *work, failure *why)
                   .dest = nodes->members[NODE_DEST].contact.where},
         .trouble_since = NAN,
     };
-    while (work->wanted(work->context))
-        if (!advance(&self, why) || !crew_attend(nodes, (crew_listener){&self, take_message}, why))
-            return false;
-    return true;
+    for (int node = NODE_SOURCE; node < self.end; node++) {
+        nodes->members[node].contact.take_whole = take_whole;
+        nodes->members[node].contact.taker = &self;
+    }
+    bool well = true;
+    while (well && !self.companion_failed && work->wanted(work->context))
+        well = advance(&self, why) && attend_companions(&self, why) &&
+               crew_attend(nodes, (crew_listener){&self, take_message}, why);
+    for (int node = NODE_SOURCE; node < self.end; node++)
+        nodes->members[node].contact.take_whole = NULL;
+    if (self.companion_failed)
+        *why = self.companion_fault;
+    return well && !self.companion_failed;
 }
 
 static void ignore_message(void *context, int node, const wire_header *header, json_t *body)
@@ -299,4 +384,14 @@ json_t *conduct_measurements(crew *nodes, const plan *layout)
                         measurement(nodes, NODE_SOURCE, "mean_lateness"));
     }
     return measured;
+}
+
+void conduct_tell_lateness(json_t *measured, const plan *layout)
+{
+    json_t *worst = json_object_get(measured, "worst_lateness");
+    if (json_is_number(worst))
+        console_note("paced at %g samples/s: lateness %.1f ms on average, %.1f ms at worst",
+                     layout->config->phy.sample_rate,
+                     1e3 * json_number_value(json_object_get(measured, "mean_lateness")),
+                     1e3 * json_number_value(worst));
 }

@@ -84,7 +84,10 @@ json_t *contact_receive(contact *self, wire_header *header)
     json_t *body = NULL;
     while (!body && message_receive(self->peer.socket, false, &in, &from, &judged)) {
         *header = in.header;
-        if (judged == ACCEPTED)
+        bool whole = header->type == WIRE_CAPTURE || header->type == WIRE_CHANGE;
+        if (judged == ACCEPTED && whole && self->take_whole)
+            self->take_whole(self->taker, self->node, &in);
+        if (judged == ACCEPTED && !whole)
             body = message_json(&in);
         if (judged == REJECTED_VERSION) {
             header->type = WIRE_REFUSED;

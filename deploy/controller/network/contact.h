@@ -21,6 +21,10 @@ typedef struct {
     uint64_t status_run;
     double heard_at;
 
+    /* Gets each CAPTURE and CHANGE, unless it is NULL. */
+    void (*take_whole)(void *context, int node, message *in);
+    void *taker;
+
     /* Why the handshake fails, or NULL. It is certain if the node gave the reason. */
     const char *refusal;
     bool refusal_is_certain;

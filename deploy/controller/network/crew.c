@@ -33,6 +33,19 @@ static void name_contact(contact *self, bool local)
              local ? "" : self->where.text);
 }
 
+bool crew_load_keys(arena *memory, const nodes_config *nodes, size_t relays, const keyring **keys,
+                    failure *why)
+{
+    if (!nodes->keys)
+        return true;
+    *keys = keyring_load(memory, nodes->keys, NODE_CONTROLLER, 0, why);
+    for (int node = NODE_SOURCE; *keys && node < NODE_FIRST_RELAY + (int)relays; node++)
+        if (!keyring_require(*keys, node, why) ||
+            (!addresses_given(nodes) && !keyring_load(memory, nodes->keys, node, 0, why)))
+            return false;
+    return *keys != NULL;
+}
+
 crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys,
                   failure *why)
 {
@@ -167,14 +180,18 @@ static void forgive_own_absence(crew *self, double now)
 
 bool crew_attend(crew *self, crew_listener listener, failure *why)
 {
-    zmq_pollitem_t items[MAX_NODES][CONTACT_POLL_ITEMS];
+    zmq_pollitem_t items[MAX_NODES + 1][CONTACT_POLL_ITEMS];
     double until = clock_now() + fmin(LONGEST_WAIT, self->settings.timeout / HOLDS_IN_A_TIMEOUT);
     for (int node = NODE_SOURCE; node < self->end; node++) {
         const crew_member *member = &self->members[node];
         contact_poll_items(&member->contact, items[node]);
         until = member->contact.connected && member->held_at == 0 ? 0 : until;
     }
-    sockets_wait(items[NODE_SOURCE], (size_t)(self->end - NODE_SOURCE) * CONTACT_POLL_ITEMS, until);
+    memcpy(items[self->end], self->also, sizeof self->also);
+    until = self->wake_at > 0 ? fmin(until, self->wake_at) : until;
+    self->wake_at = 0;
+    sockets_wait(items[NODE_SOURCE],
+                 (size_t)(self->end - NODE_SOURCE) * CONTACT_POLL_ITEMS + self->also_count, until);
     forgive_own_absence(self, clock_now());
     for (int node = NODE_SOURCE; node < self->end; node++) {
         if (items[node][0].revents && !read_messages(self, node, listener, why))

@@ -19,7 +19,16 @@ typedef struct {
     crew_member members[MAX_NODES];
     uint64_t run; /* the latest number given out */
     double checked_at;
+
+    /* What else ends the wait of crew_attend. It forgets `wake_at`, where 0 is none. */
+    zmq_pollitem_t also[CONTACT_POLL_ITEMS];
+    size_t also_count;
+    double wake_at;
 } crew;
+
+/* Leaves `keys` as it is unless the settings name a key folder. */
+bool crew_load_keys(arena *memory, const nodes_config *nodes, size_t relays, const keyring **keys,
+                    failure *why);
 
 /* The nodes are released, or stopped, when `memory` goes. */
 crew *crew_gather(arena *memory, const nodes_config *settings, size_t relays, const keyring *keys,

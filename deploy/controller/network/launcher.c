@@ -50,7 +50,8 @@ static void *serve(void *argument)
     return NULL;
 }
 
-static bool start_thread(launcher *self, void *context, int node, endpoint *bound, failure *why)
+static bool start_thread(launcher *self, void *context, int node, const char *tap_at,
+                         endpoint *bound, failure *why)
 {
     local_node *own = &self->nodes[node];
     char name[32];
@@ -58,10 +59,12 @@ static bool start_thread(launcher *self, void *context, int node, endpoint *boun
     if (!endpoint_parse(name, true, bound, why))
         return false;
     own->stop_descriptor = self->stop_threads;
-    own->daemon = daemon_create(
-        &(daemon_settings){
-            .role = role_of(node), .context = context, .listen = *bound, .quiet = true},
-        why);
+    own->daemon = daemon_create(&(daemon_settings){.role = role_of(node),
+                                                   .context = context,
+                                                   .listen = *bound,
+                                                   .quiet = true,
+                                                   .tap = tap_at},
+                                why);
     int error = own->daemon ? pthread_create(&own->thread, NULL, serve, own) : 0;
     if (error) {
         daemon_destroy(own->daemon);
@@ -96,15 +99,15 @@ static bool start_process(local_node *own, const nodes_config *nodes, int node, 
         snprintf(listen, sizeof listen, "ipc://@relaylab-%08x%08x", randombytes_random(),
                  randombytes_random());
     node_name name = node_name_of(node);
-    const char *arguments[] = {program,
-                               "--quiet",
-                               "--name",
-                               name.text,
-                               "--listen",
-                               listen,
-                               nodes->keys ? "--keys" : NULL,
-                               nodes->keys,
-                               NULL};
+    const char *arguments[11] = {program, "--quiet", "--name", name.text, "--listen", listen};
+    const char *options[][2] = {{"--keys", nodes->keys},
+                                {"--tap", nodes->taps ? nodes->taps[node] : NULL}};
+    for (size_t i = 0, count = 6; i < COUNT_OF(options); i++) {
+        if (options[i][1]) {
+            arguments[count++] = options[i][0];
+            arguments[count++] = options[i][1];
+        }
+    }
 
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
@@ -180,8 +183,10 @@ launcher *launcher_start(arena *memory, void *context, const nodes_config *nodes
     bool started =
         self->stop_threads >= 0 || FAIL(why, "cannot start the nodes: %s", strerror(errno));
     for (int node = NODE_SOURCE; started && node < end; node++)
-        started = threads ? start_thread(self, context, node, &endpoints[node], why)
-                          : start_process(&self->nodes[node], nodes, node, why);
+        started = threads
+                      ? start_thread(self, context, node, nodes->taps ? nodes->taps[node] : NULL,
+                                     &endpoints[node], why)
+                      : start_process(&self->nodes[node], nodes, node, why);
     double deadline = clock_now() + MAX(nodes->timeout + nodes->wait, LEAST_SECONDS_TO_START);
     for (int node = NODE_SOURCE; started && !threads && node < end; node++)
         started = read_endpoint(&self->nodes[node], node, deadline, &endpoints[node], why);

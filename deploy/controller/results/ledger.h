@@ -6,7 +6,13 @@
 
 #define MEASURED_JSON (JSON_COMPACT | JSON_REAL_PRECISION(6))
 
-typedef enum { STOP_NOT_YET, STOP_PRECISION, STOP_MAX_BITS, STOP_SKIPPED } stop_reason;
+typedef enum {
+    STOP_NOT_YET,
+    STOP_PRECISION,
+    STOP_MAX_BITS,
+    STOP_SKIPPED,
+    STOP_RECORDING
+} stop_reason;
 
 typedef struct {
     tally counts;

@@ -8,7 +8,8 @@
 
 static const char *stop_name(const point_result *result)
 {
-    static const char *const names[] = {"interrupted", "precision", "max_bits", "skipped"};
+    static const char *const names[] = {"interrupted", "precision", "max_bits", "skipped",
+                                        "recording"};
     return result->degraded_drops ? "degraded" : names[result->stop];
 }
 

@@ -1,0 +1,129 @@
+#include "scenario/changes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "scenario/names.h"
+#include "scenario/setting.h"
+#include "scenario/spelling.h"
+
+enum { LONGEST_TEXT = 100 };
+
+static bool read_change(arena *memory, const config *settings, const char *name, json_t *member,
+                        setting *out, failure *why)
+{
+    const char *written = json_string_value(member);
+    *out = (setting){.place = ""};
+    if (!written || strlen(written) > LONGEST_TEXT || strlen(name) > LONGEST_TEXT)
+        return FAIL(why, "a change's key and value are texts of %d bytes at most", LONGEST_TEXT);
+    if (!key_parse(memory, spelling_fold(memory, name), &out->key, why))
+        return false;
+    if (!out->key.row->scheduled)
+        return FAIL(why,
+                    "%s cannot change while a run goes; only channel.snr_db, channel.delay, "
+                    "rdN.delay and rdN.enabled can",
+                    KEY_NAME(out->key));
+    if (out->key.relay >= settings->phy.relays)
+        return FAIL(why, "%s is for relay %d, but the run has %d; name one of those",
+                    KEY_NAME(out->key), out->key.relay + 1, settings->phy.relays);
+    if (strpbrk(spelling_fold(memory, written), ",:"))
+        return FAIL(why, "%s takes one value here, not a list or a range; write a decimal point",
+                    KEY_NAME(out->key));
+    return setting_parse(memory, out, written, why);
+}
+
+static bool check_count(const config *settings, json_t *changes, failure *why)
+{
+    if (json_object_size(changes) == 0)
+        return FAIL(why, "there is no change; write KEY=VALUE");
+    return settings->change_count + json_object_size(changes) <= MAX_CHANGES ||
+           FAIL(why, "a run takes %d changes at most; start another", MAX_CHANGES);
+}
+
+json_t *changes_stamp(const config *settings, json_t *asked, uint64_t sample, failure *why)
+{
+    arena *scratch = arena_create();
+    json_t *stamped = must_have(json_object());
+    bool valid = check_count(settings, asked, why);
+    const char *name = NULL;
+    json_t *member = NULL;
+    json_object_foreach(asked, name, member)
+    {
+        setting item;
+        valid = valid && read_change(scratch, settings, name, member, &item, why) &&
+                (!item.key.timed ||
+                 FAIL(why, "%s: the run chooses the sample; leave out the @", KEY_NAME(item.key)));
+        if (!valid)
+            break;
+        item.key.timed = true;
+        item.key.sample = sample;
+        json_object_set_new(stamped, KEY_NAME(item.key),
+                            json_string(value_print(scratch, item.key.row, item.values)));
+    }
+    arena_destroy(scratch);
+    if (valid)
+        return stamped;
+    json_decref(stamped);
+    return NULL;
+}
+
+void changes_make_room(arena *memory, config *settings)
+{
+    change *room = NEW(memory, change, MAX_CHANGES);
+    for (size_t i = 0; i < settings->change_count; i++)
+        room[i] = settings->changes[i];
+    settings->changes = room;
+}
+
+static void insert(config *settings, change next)
+{
+    change *list = (change *)settings->changes;
+    size_t at = settings->change_count++;
+    for (; at > 0 && (list[at - 1].sample > next.sample ||
+                      (list[at - 1].sample == next.sample && list[at - 1].relay > next.relay));
+         at--)
+        list[at] = list[at - 1];
+    list[at] = next;
+}
+
+bool changes_add(config *settings, json_t *stamped, uint64_t earliest, failure *why)
+{
+    arena *scratch = arena_create();
+    bool valid = check_count(settings, stamped, why);
+    const char *name = NULL;
+    json_t *member = NULL;
+    json_object_foreach(stamped, name, member)
+    {
+        setting item;
+        valid = valid && read_change(scratch, settings, name, member, &item, why) &&
+                ((item.key.timed && item.key.sample >= earliest) ||
+                 FAIL(why, "%s lacks its @SAMPLE, or comes too late", KEY_NAME(item.key)));
+        if (!valid)
+            break;
+        insert(settings, setting_as_change(&item));
+    }
+    arena_destroy(scratch);
+    return valid;
+}
+
+bool changes_have_sample(const config *settings, uint64_t sample)
+{
+    for (size_t i = 0; i < settings->change_count; i++)
+        if (settings->changes[i].sample == sample)
+            return true;
+    return false;
+}
+
+uint64_t changes_latest(json_t *stamped)
+{
+    uint64_t latest = 0;
+    const char *name = NULL;
+    json_t *member = NULL;
+    json_object_foreach(stamped, name, member)
+    {
+        const char *at = strchr(name, '@');
+        uint64_t sample = at ? strtoull(at + 1, NULL, 10) : 0;
+        latest = MAX(latest, sample);
+    }
+    return latest;
+}

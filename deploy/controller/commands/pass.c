@@ -1,0 +1,269 @@
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/json.h"
+#include "base/process.h"
+#include "chain/passage.h"
+#include "commands/command.h"
+#include "console.h"
+#include "dsp/samples.h"
+#include "network/addresses.h"
+#include "network/conductor.h"
+#include "scenario/number.h"
+#include "scenario/point.h"
+#include "sdr/passing.h"
+#include "sdr/sigmf.h"
+#include "sdr/tap_list.h"
+
+typedef struct {
+    place in, out;
+    passing_job job;
+    nodes_config nodes;
+    const keyring *keys;
+} pass_request;
+
+static bool read_real(const arguments *given, const char *name, double lowest, double highest,
+                      double *number, failure *why)
+{
+    const char *written = argument(given, name);
+    if (written)
+        *number = number_is_valid(written) ? number_real(written) : NAN;
+    return !written || (*number >= lowest && *number <= highest) ||
+           FAIL(why, "--%s %s: write a number from %g to %g", name, written, lowest, highest);
+}
+
+static bool measure_power(const place *from, passing_job *job, failure *why)
+{
+    enum { PIECE = 4096 };
+    if (!inlet_is_stored(job->inlet))
+        return FAIL(why, "--power auto: %s cannot be read twice; give its mean power as a number",
+                    from->name);
+    arena *scratch = arena_create();
+    inlet *again = inlet_open(scratch, NULL, from, why);
+    cf32 *piece = NEW(scratch, cf32, PIECE);
+    double energy = 0;
+    uint64_t total = 0;
+    bool well = again != NULL;
+    for (size_t count = 1; well && count && !process_interrupted(); total += count) {
+        well = inlet_read(again, piece, MIN(PIECE, job->most_samples - total), &count, why);
+        energy += samples_energy(piece, count);
+    }
+    arena_destroy(scratch);
+    job->power = energy / (double)total;
+    return well &&
+           ((job->power >= LEAST_INPUT_POWER && job->power <= MOST_INPUT_POWER) ||
+            FAIL(why, "--power auto: %s is empty, silent or too loud; give a number", from->name));
+}
+
+static bool read_options(const arguments *given, pass_request *asked, failure *why)
+{
+    passing_job *job = &asked->job;
+    double samples = 1e18;
+    job->power = 1;
+    job->idle_seconds = INFINITY;
+    job->causal = argument(given, "causal") || asked->in.pattern == PATTERN_SRSRAN ||
+                  asked->out.pattern == PATTERN_SRSRAN;
+    if (!read_real(given, "samples", 1, 1e18, &samples, why) ||
+        !read_real(given, "idle", 0.01, 1e6, &job->idle_seconds, why))
+        return false;
+    job->most_samples = (uint64_t)samples;
+    if (argument(given, "tags") && asked->out.kind != PLACE_SOCKET)
+        return FAIL(why, "--tags is for an --out that is a socket; leave it out");
+    const char *power = argument(given, "power");
+    return power && strcmp(power, "auto") == 0
+               ? measure_power(&asked->in, job, why)
+               : read_real(given, "power", LEAST_INPUT_POWER, MOST_INPUT_POWER, &job->power, why);
+}
+
+/* A recording's sample rate stands in for one that the scenario lacks. */
+static scenario *load_scenario(arguments *given, double recorded_rate, failure *why)
+{
+    arena *memory = given->memory;
+    const char *path = given->operand_count ? given->operands[0] : NULL;
+    scenario *loaded = scenario_load(memory, path, given->overrides, given->override_count, why);
+    if (!loaded || isnan(recorded_rate))
+        return loaded;
+    json_t *settings = json_keep(memory, point_to_json(loaded, 0));
+    const char *own = json_string_value(json_object_get(settings, "phy.sample_rate"));
+    if (number_is_valid(own)) {
+        if (number_real(own) != recorded_rate)
+            console_warn("warning: the input was recorded at %.10g samples/s, and is passed at "
+                         "the %s of phy.sample_rate",
+                         recorded_rate, own);
+        return loaded;
+    }
+    given->overrides[given->override_count++] =
+        arena_print(memory, "phy.sample_rate=%.17g", recorded_rate);
+    return scenario_load(memory, path, given->overrides, given->override_count, why);
+}
+
+static bool plan_pass(arguments *given, pass_request *asked, failure *why)
+{
+    arena *memory = given->memory;
+    const scenario *loaded = load_scenario(given, inlet_sample_rate(asked->job.inlet), why);
+    if (!loaded)
+        return false;
+    const char *notes = scenario_notes(loaded);
+    if (*notes)
+        console_warn("%.*s", (int)strlen(notes) - 1, notes);
+    if (scenario_points(loaded) > 1)
+        return FAIL(why, "a waveform passes through one point, not %zu; give %s a single value",
+                    scenario_points(loaded), scenario_axis_name(loaded, 0));
+    const config *settings = scenario_config(loaded, 0, memory, why);
+    const plan *layout = settings ? passage_plan(memory, settings, why) : NULL;
+    if (!layout || !addresses_check(settings, why)) {
+        scenario_blame(loaded, 0, why);
+        return false;
+    }
+    asked->job.plan = layout;
+    asked->job.settings = json_keep(memory, point_to_json(loaded, 0));
+    asked->nodes = settings->nodes;
+    asked->nodes.lost_relay = LOST_RELAY_FAIL;
+    return tap_list_read(memory, argument(given, "tap"), layout->relays, &asked->nodes, why) &&
+           crew_load_keys(memory, &asked->nodes, layout->relays, &asked->keys, why);
+}
+
+static bool check_apart(arena *memory, const place *in, const place *out, failure *why)
+{
+    struct stat about[2];
+    const place *both[] = {in, out};
+    for (size_t i = 0; i < COUNT_OF(both); i++) {
+        const char *path = both[i]->sigmf_stem
+                               ? arena_print(memory, "%s" SIGMF_META, both[i]->sigmf_stem)
+                               : both[i]->name;
+        if (both[i]->kind != PLACE_FILE || stat(path, &about[i]) != 0)
+            return true;
+    }
+    return about[0].st_dev != about[1].st_dev || about[0].st_ino != about[1].st_ino ||
+           FAIL(why, "--out %s would overwrite the input; name another file", out->name);
+}
+
+static bool prepare(arguments *given, pass_request *asked, failure *why)
+{
+    arena *memory = given->memory;
+    passing_job *job = &asked->job;
+    if (!place_parse(memory, argument(given, "in"), argument(given, "in-type"), true, &asked->in,
+                     why) ||
+        !place_parse(memory, argument(given, "out"), argument(given, "out-type"), false,
+                     &asked->out, why) ||
+        !check_apart(memory, &asked->in, &asked->out, why))
+        return false;
+    void *context = context_open();
+    arena_defer(memory, context_close, context);
+    job->inlet = inlet_open(memory, context, &asked->in, why);
+    if (!job->inlet || !plan_pass(given, asked, why) || !read_options(given, asked, why))
+        return false;
+    job->outlet = outlet_open(memory, &asked->out, argument(given, "tags") != NULL, why);
+    return job->outlet != NULL;
+}
+
+static void report(const pass_request *asked, const passing_result *result)
+{
+    const passing_job *job = &asked->job;
+    double power = result->energy_in / (double)result->samples_in;
+    double excess_db = 10 * log10(power / job->power);
+    double snr_db = job->plan->snr_db;
+    console_note("%" PRIu64 " samples in, %" PRIu64 " out; the input's mean power is %.4g",
+                 result->samples_in, result->samples_out, power);
+    if (job->causal)
+        console_note("the output lags by %zu samples more than the channel's delay",
+                     passage_latency(job->plan));
+    const double noticeable_db = 1;
+    if (job->plan->config->channel.noise && fabs(excess_db) > noticeable_db && power > 0)
+        console_warn("warning: the SNR of %g dB refers to an input of mean power %.4g, so this "
+                     "one had %.1f dB; --power %.4g makes it refer to this input",
+                     snr_db, job->power, snr_db + excess_db, power);
+    else if (job->plan->config->channel.noise)
+        console_note("the SNR of %g dB refers to an input of mean power %.4g", snr_db, job->power);
+    if (outlet_clipped(job->outlet))
+        console_warn("warning: %" PRIu64 " of %" PRIu64 " samples were clipped to the range of %s; "
+                     "lower the input's level, or use --out-type cf32_le",
+                     outlet_clipped(job->outlet), result->samples_out, asked->out.type->name);
+}
+
+static bool finish_output(const pass_request *asked, const passing_result *result, failure *why)
+{
+    const passing_job *job = &asked->job;
+    if (!outlet_finish(job->outlet, why))
+        return false;
+    json_int_t latency = job->causal ? (json_int_t)passage_latency(job->plan) : 0;
+    return !asked->out.sigmf_stem ||
+           sigmf_write_meta(
+               asked->out.sigmf_stem,
+               (sigmf_facts){.type = asked->out.type,
+                             .phy = &job->plan->config->phy,
+                             .description = "A waveform that has passed through relays",
+                             .scenario = job->settings,
+                             .more = json_pack("{sf sI}", "relaylab:input_power", job->power,
+                                               "relaylab:latency", latency),
+                             .samples = result->samples_out},
+               why);
+}
+
+static int pass(arguments *given, failure *why)
+{
+    pass_request asked = {0};
+    if (!prepare(given, &asked, why))
+        return EXIT_BAD_INPUT;
+    const passing_job *job = &asked.job;
+    arena *crew_memory = arena_create();
+    crew *nodes = crew_gather(crew_memory, &asked.nodes, job->plan->relays, asked.keys, why);
+    passing_result result = {0};
+    int status = nodes ? passing_run(nodes, job, &result, why) : EXIT_FAILED;
+    if (status == EXIT_DONE && job->plan->config->run.realtime)
+        conduct_tell_lateness(json_keep(crew_memory, conduct_measurements(nodes, job->plan)),
+                              job->plan);
+    arena_destroy(crew_memory);
+
+    if (status == EXIT_DONE && result.samples_in == 0) {
+        failure_set(why, "", "%s: it holds no samples; check what made it", asked.in.name);
+        return EXIT_BAD_INPUT;
+    }
+    if (status == EXIT_FAILED || status == EXIT_BAD_INPUT) {
+        const char *part = inlet_is_stored(job->inlet) ? NULL : outlet_keep_part(job->outlet);
+        failure_set(why, "", "%s%s%s", why->message, part ? "; the output so far is in " : "",
+                    part ? part : "");
+        return status;
+    }
+    if (result.samples_in == 0)
+        return status;
+    report(&asked, &result);
+    return finish_output(&asked, &result, why) ? status : EXIT_FAILED;
+}
+
+const command pass_command = {
+    "pass",
+    "[SCENARIO.ini]",
+    "Carry any waveform over the relays' channels, to their sum at the destination",
+    "A PLACE is a raw file, a .sigmf-meta file, - for a pipe, or a ZeroMQ socket:\n"
+    "  --in   pull:, sub:, req: or srsran:, then a port or an endpoint to connect to\n"
+    "  --out  push:, pub:, rep: or srsran:, then a port or an endpoint to listen on\n"
+    "A port alone is on loopback. A TYPE is cf32_le, ci16_le, ci8, cu8 or ci32_le; by default\n"
+    "it is what the metadata or the file's ending says, or else cf32_le.\n\n"
+    "The output is aligned with the input, at its level, and longer by the channel's tail.\n"
+    "channel.doppler is in cycles for every phy.subcarriers samples.\n\n"
+    "Examples:\n"
+    "  relaylab pass --in tx.sigmf-meta --out rx.sigmf-meta --set channel.delay=3.5 --power auto\n"
+    "  relaylab pass channel.ini --in pull:5555 --out push:5556\n",
+    1,
+    {
+        {"in", "PLACE", "where the waveform comes from"},
+        {"out", "PLACE", "where it goes"},
+        OPTION_SET,
+        {"in-type", "TYPE", "the input's samples"},
+        {"out-type", "TYPE", "the output's samples"},
+        {"power", "P", "the input's mean power that the SNR refers to: 1, or auto for a file's"},
+        {"samples", "N", "end the input after N samples"},
+        {"idle", "SECONDS", "end the input once it pauses for that long"},
+        {"causal", NULL, "give a sample for each sample at once, and so lag the input"},
+        {"tags", NULL, "send GNU Radio's tag header, for a source with pass_tags"},
+        OPTION_TAP,
+        OPTION_KEYS,
+        OPTION_QUIET,
+    },
+    pass,
+    NULL,
+};

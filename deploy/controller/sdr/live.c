@@ -1,0 +1,244 @@
+#include "sdr/live.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "console.h"
+#include "scenario/changes.h"
+#include "sdr/change_log.h"
+#include "sdr/set_socket.h"
+
+#define SECONDS_BETWEEN_READINGS 0.2
+#define SECONDS_FOR_A_REQUEST 2.0
+
+struct live {
+    const ledger *book;
+    const char *folder;
+    const plan *plan;
+    config schedule; /* the point with the changes so far */
+    json_t *log, *settings;
+
+    /* One client at a time; the others wait in the listener's queue. */
+    int listener, client;
+    double client_since;
+    json_t *request;
+    double send_request_at;
+    uint64_t changes_in_run;
+
+    double asked_at, bits_before, errors_before;
+    pthread_mutex_t lock;
+    char progress[200];
+};
+
+static void drop_client(live *self)
+{
+    if (self->client >= 0)
+        close(self->client);
+    self->client = -1;
+    json_decref(self->request);
+    self->request = NULL;
+}
+
+static void close_live(void *argument)
+{
+    live *self = argument;
+    drop_client(self);
+    close(self->listener);
+}
+
+live *live_open(arena *memory, const ledger *book, const char *folder, failure *why)
+{
+    live *self = NEW(memory, live, 1);
+    *self = (live){.book = book,
+                   .folder = folder,
+                   .plan = sweep_plan(book->sweep, 0, memory, why),
+                   .schedule = *book->sweep->first,
+                   .log = json_keep(memory, json_object()),
+                   .client = -1,
+                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                   .progress = "running"};
+    changes_make_room(memory, &self->schedule);
+    if (!self->plan || (folder && !change_log_read(memory, folder, self->log, why)))
+        return NULL;
+    if (json_object_size(self->log) && !changes_add(&self->schedule, self->log, 0, why)) {
+        failure_set(why, "", "%s: %s", change_log_path(memory, folder), why->message);
+        return NULL;
+    }
+    self->listener = set_socket_listen(why);
+    if (self->listener < 0)
+        return NULL;
+    arena_defer(memory, close_live, self);
+    console_note("running until interrupted; relaylab set KEY=VALUE changes it (--pid %d)",
+                 getpid());
+    return self;
+}
+
+static void prepare(void *context, order *next)
+{
+    (void)next;
+    live *self = context;
+    const tally *counts = &self->book->results[0].counts;
+    self->bits_before = (double)(counts->trials * self->plan->trial_bits);
+    self->errors_before = counts->of[METRIC_BITS].sum;
+    self->send_request_at = 0;
+    self->changes_in_run = 0;
+}
+
+/* "" unless the changes ask for a longer prefix than the run has. */
+static const char *prefix_warning(const live *self, json_t *stamped, arena *memory)
+{
+    config *changed = NEW(memory, config, 1);
+    *changed = *self->plan->config;
+    changed->change_count = 0;
+    changed->run.continuous = false;
+    changed->phy.cp = (int)self->plan->format.cp;
+    for (size_t relay = 0; relay < self->plan->relays; relay++)
+        changed->rd[relay].delay = 0;
+    changes_make_room(memory, changed);
+    failure unused;
+    changes_add(changed, stamped, 0, &unused);
+    bool delays = false;
+    for (size_t i = 0; i < changed->change_count; i++)
+        delays |= changed->changes[i].kind == CHANGE_DELAY;
+    const plan *needed = delays ? plan_create(memory, changed, &unused) : self->plan;
+    if (!delays || (needed && needed->safe_cp <= self->plan->format.cp))
+        return "";
+    return arena_print(memory,
+                       "warning: the new delay exceeds the prefix of %zu, so symbols interfere; "
+                       "start the run with %s to allow for it",
+                       self->plan->format.cp,
+                       needed ? arena_print(memory, "phy.cp = %zu", needed->safe_cp)
+                              : "a longer phy.cp");
+}
+
+static bool log_change(live *self, json_t *stamped, arena *memory, failure *why)
+{
+    if (!changes_add(&self->schedule, stamped, 0, why))
+        return FAIL(why, "the destination reported a wrong change: %s", why->message);
+    json_object_update(self->log, stamped);
+    json_object_update(self->settings, stamped);
+    if (self->folder && !change_log_write(self->folder, self->log, why))
+        return false;
+    const char *lines = change_lines(memory, stamped);
+    const char *warning = prefix_warning(self, stamped, memory);
+    console_warn("%.*s", (int)strlen(lines) - 1, lines);
+    if (*warning)
+        console_warn("%s", warning);
+    set_socket_send(self->client, json_pack("{ss ss}", "lines", lines, "warning", warning));
+    drop_client(self);
+    return true;
+}
+
+static bool take(void *context, int node, message *in, failure *why)
+{
+    live *self = context;
+    if (node != NODE_DEST || in->header.type != WIRE_CHANGE)
+        return true;
+    arena *scratch = arena_create();
+    self->changes_in_run++;
+    self->send_request_at = 0;
+    bool logged = log_change(self, json_keep(scratch, message_json(in)), scratch, why);
+    arena_destroy(scratch);
+    return logged;
+}
+
+static void read_request(live *self, double now)
+{
+    if (self->client < 0) {
+        self->client = set_socket_accept(self->listener);
+        self->client_since = now;
+    }
+    if (self->client < 0 || self->request)
+        return;
+    bool ended = false;
+    json_t *packet = set_socket_receive(self->client, &ended);
+    json_t *asked = json_object_get(packet, "changes");
+    failure why;
+    json_t *trial = changes_stamp(&self->schedule, asked, 0, &why);
+    if (trial)
+        self->request = json_incref(asked);
+    else if (packet)
+        set_socket_send(self->client, json_pack("{so}", "refusal", json_text(why.message)));
+    if (!trial && (ended || now > self->client_since + SECONDS_FOR_A_REQUEST))
+        drop_client(self);
+    json_decref(trial);
+    json_decref(packet);
+}
+
+static void add_rate(text *line, double errors, double bits)
+{
+    text_add(line, "%.2e in %.3g bits", bits > 0 ? errors / bits : 0, bits);
+}
+
+static void read_odometer(live *self, const contact *dest)
+{
+    double bits = 0;
+    double errors = 0;
+    double recent_bits = 0;
+    double recent_errors = 0;
+    json_int_t changed_at = -1;
+    if (json_unpack(json_object_get(dest->status, "running"), "{sF sF sF sF s?I}", "bits", &bits,
+                    "bit_errors", &errors, "recent_bits", &recent_bits, "recent_bit_errors",
+                    &recent_errors, "changed_at", &changed_at) != 0)
+        return;
+    text line = {.memory = arena_create()};
+    text_add(&line, "BER ");
+    add_rate(&line, self->errors_before + errors, self->bits_before + bits);
+    if (changed_at >= 0) {
+        text_add(&line, "; since the last change ");
+        add_rate(&line, recent_errors, recent_bits);
+    }
+    pthread_mutex_lock(&self->lock);
+    snprintf(self->progress, sizeof self->progress, "%s", text_string(&line));
+    pthread_mutex_unlock(&self->lock);
+    arena_destroy(line.memory);
+}
+
+static companion_verdict attend(void *context, crew *nodes, bool running, failure *why)
+{
+    (void)why;
+    live *self = context;
+    double now = clock_now();
+    read_request(self, now);
+    if (!running)
+        return COMPANION_WELL;
+    if (self->request && now >= self->send_request_at) {
+        /* After a fault the run goes over old ground, and changes must keep their order. */
+        wire_header header = {.type = WIRE_CHANGE,
+                              .run = nodes->run,
+                              .sequence = self->changes_in_run,
+                              .position = changes_latest(self->log)};
+        self->send_request_at = now + nodes->settings.timeout;
+        message_send_json(&nodes->members[NODE_SOURCE].contact.peer, header,
+                          json_incref(self->request), NULL);
+    }
+    contact *dest = &nodes->members[NODE_DEST].contact;
+    if (now > self->asked_at + SECONDS_BETWEEN_READINGS && dest->status_run == nodes->run) {
+        self->asked_at = now;
+        read_odometer(self, dest);
+        contact_send(dest, WIRE_ASK, nodes->run, NULL, NULL);
+    }
+    json_int_t taken = json_integer_value(json_object_get(dest->status, "changes"));
+    return dest->status_run == nodes->run && (uint64_t)taken > self->changes_in_run
+               ? COMPANION_MISSED_MESSAGES
+               : COMPANION_WELL;
+}
+
+companion live_companion(live *self, json_t *settings)
+{
+    self->settings = settings;
+    json_object_update(settings, self->log);
+    return (companion){self, "change", prepare, take, attend};
+}
+
+const char *live_progress(live *self, arena *memory)
+{
+    pthread_mutex_lock(&self->lock);
+    const char *line = arena_print(memory, "%s", self->progress);
+    pthread_mutex_unlock(&self->lock);
+    return line;
+}

@@ -1,0 +1,70 @@
+#include "sdr/place.h"
+
+#include <string.h>
+
+#include "net/tap.h"
+#include "sdr/sigmf.h"
+
+/* Our end of each pattern, for output and for input. */
+static const char *const PREFIXES[][2] = {
+    [PATTERN_PUSH_PULL] = {"push:", "pull:"},
+    [PATTERN_PUB_SUB] = {"pub:", "sub:"},
+    [PATTERN_REQ_REP] = {"rep:", "req:"},
+    [PATTERN_SRSRAN] = {"srsran:", "srsran:"},
+};
+
+static bool starts_with(const char *written, const char *prefix)
+{
+    return strncasecmp(written, prefix, strlen(prefix)) == 0;
+}
+
+static bool check_path(const char *path, failure *why)
+{
+    const char *dot = strrchr(path, '.');
+    if (!*path)
+        return FAIL(why, "the path is empty; name a file, or - for a pipe");
+    if (strstr(path, "://"))
+        return FAIL(why, "the socket's kind is missing; write pull:, sub:, req: or srsran: before "
+                         "an input, and push:, pub:, rep: or srsran: before an output");
+    if (dot && strcasecmp(dot, ".sigmf") == 0)
+        return FAIL(why,
+                    "that is a SigMF archive; unpack it with tar, and name a " SIGMF_META " file");
+    return !dot || (strcasecmp(dot, ".wav") != 0 && strcasecmp(dot, ".npy") != 0) ||
+           FAIL(why, "a %s file is of no known type, as it has a header; use SigMF or raw samples",
+                dot);
+}
+
+static bool locate(arena *memory, const char *written, bool input, place *out, failure *why)
+{
+    for (socket_pattern pattern = 0; pattern < COUNT_OF(PREFIXES); pattern++) {
+        const char *prefix = PREFIXES[pattern][input];
+        if (starts_with(written, prefix)) {
+            out->kind = PLACE_SOCKET;
+            out->pattern = pattern;
+            return plain_endpoint_parse(written + strlen(prefix), !input, &out->where, why);
+        }
+        if (starts_with(written, PREFIXES[pattern][!input]))
+            return FAIL(why, "name relaylab's own end of the connection, which is %s", prefix);
+    }
+    if (strcmp(written, "-") == 0) {
+        out->kind = PLACE_STANDARD;
+        out->name = input ? "standard input" : "standard output";
+        return true;
+    }
+    out->sigmf_stem = sigmf_stem(memory, written);
+    out->type = sample_type_of_path(written);
+    return check_path(written, why);
+}
+
+bool place_parse(arena *memory, const char *written, const char *type, bool input, place *out,
+                 failure *why)
+{
+    const char *option = input ? "--in" : "--out";
+    if (!written)
+        return FAIL(why, "relaylab pass: %s is missing; see relaylab pass --help", option);
+    *out = (place){.name = written, .type = FLOAT_SAMPLES, .type_given = type != NULL};
+    if (!locate(memory, written, input, out, why))
+        return FAIL(why, "%s %s: %s", option, written, why->message);
+    out->type = type ? sample_type_named(type, why) : out->type;
+    return out->type || FAIL(why, "%s-type: %s", option, why->message);
+}

@@ -1,0 +1,18 @@
+/* Runs a receiver over a recorded point, in this process. */
+#pragma once
+
+#include "results/ledger.h"
+#include "sdr/sigmf.h"
+
+typedef struct {
+    const char *folder;
+    sigmf_file on_time; /* the destination's first stream */
+    json_t *settings;
+} recorded_point;
+
+bool playback_open(arena *memory, const char *folder, recorded_point *out, failure *why);
+
+/* Fails, and says why, unless the receiver of `wanted` would have heard these very samples. With
+ * `out` it then counts all whole trials; without, it only checks. */
+bool playback_decode(const recorded_point *recorded, const plan *wanted, const char *alist,
+                     point_result *out, failure *why);
