@@ -66,6 +66,18 @@ def test_a_wrong_scenario_is_refused_before_a_node_starts(testbed, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_an_interrupted_testbed_leaves_a_checkpoint_and_no_container(testbed, processes, tmp_path):
+    command, environment = testbed
+    script = processes.start([*command, "--out", tmp_path, "--set", "run.precision=0"],
+                             env=environment)
+    checkpoint = tmp_path / "checkpoint.jsonl"
+    wait_until(lambda: checkpoint.exists() and len(checkpoint.read_text().splitlines()) > 1, 900)
+    script.terminate()
+    assert script.wait(120) == 130
+    assert checkpoint.stat().st_uid == OWNER
+    assert not containers()
+
+
 def test_a_container_killed_and_restarted_gives_the_local_counts(testbed, processes, tmp_path):
     command, environment = testbed
     script = processes.start([*command, "--out", tmp_path, *overrides(
