@@ -41,7 +41,7 @@ odometer *odometer_attach(arena *memory, const plan *layout, receiver *watched)
 {
     odometer *self = NEW(memory, odometer, 1);
     self->plan = layout;
-    receiver_watch(watched, (block_watcher){self, take_block});
+    receiver_watch(watched, (block_watcher){.context = self, .take = take_block});
     return self;
 }
 

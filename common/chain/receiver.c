@@ -135,6 +135,7 @@ static void detect_block(receiver *self, size_t first_symbol, uint64_t block)
 void receiver_watch(receiver *self, block_watcher watcher)
 {
     self->watcher = watcher;
+    self->reception.estimates = watcher.estimates;
 }
 
 static void demodulate(receiver *self, size_t first_symbol, size_t symbols, stream_view heard)

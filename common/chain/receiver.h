@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     void *context;
     void (*take)(void *context, const detected_block *block);
+    grid estimates; /* for reception.estimates; may be left out */
 } block_watcher;
 
 void receiver_watch(receiver *self, block_watcher watcher);

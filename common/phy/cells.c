@@ -40,3 +40,14 @@ void grid_column_energies(grid in, size_t rows, float *energies)
     for (size_t row = 0; row < rows; row++)
         add_energies(energies, grid_from(in, row));
 }
+
+void grid_fit(grid out, grid matched, size_t rows, grid reference, size_t reference_rows)
+{
+    for (size_t i = 0; i < out.width; i++) {
+        float energy = 1e-30F;
+        for (size_t at = i; at < reference_rows * out.width; at += out.width)
+            energy += reference.re[at] * reference.re[at] + reference.im[at] * reference.im[at];
+        for (size_t at = i; at < rows * out.width; at += out.width)
+            grid_put(out, at, (cf32){matched.re[at] / energy, matched.im[at] / energy});
+    }
+}

@@ -23,3 +23,7 @@ void grid_add_correlation(grid sum, grid y, grid x, size_t rows);
 
 /* The sum of |cell|^2 down each column. */
 void grid_column_energies(grid in, size_t rows, float *energies);
+
+/* Divides each column of `matched` by the energy of that column of `reference`, which makes a
+ * correlation the least-squares fit. It is not tuned. */
+void grid_fit(grid out, grid matched, size_t rows, grid reference, size_t reference_rows);

@@ -79,7 +79,7 @@ unitary_code circulant_code_create(arena *memory, size_t size, size_t width)
         double complex turn = cexp(I * M_PI * (double)shift / (double)(size * size));
         self->factor[label] = cf32_from(label % 2 ? -turn : turn);
     }
-    return (unitary_code){self, size, start, apply, decide};
+    return (unitary_code){self, size, start, apply, decide, {0}};
 }
 
 void circulant_code_disperse(size_t size, size_t relay, dispersion *out)

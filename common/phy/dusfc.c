@@ -130,8 +130,8 @@ static void *create(arena *memory, const scheme_setup *setup)
             self->diagonal[gray_label * group + j] = cf32_from(cexp(2 * M_PI * I * turns));
         }
     }
-    self->modem =
-        unitary_create(memory, setup, &(unitary_code){self, group, self->start, apply, decide});
+    self->modem = unitary_create(memory, setup,
+                                 &(unitary_code){self, group, self->start, apply, decide, {0}});
     return self;
 }
 

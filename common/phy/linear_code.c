@@ -20,7 +20,8 @@ static const int PLACES[MAX_SIZE][MAX_SIZE] = {
 typedef struct {
     size_t size, width;
     constellation symbols[MAX_SIZE]; /* already scaled, and rotated where the design asks */
-    grid row;                        /* one symbol, or its correlation, for each codeword */
+    grid row;                        /* one symbol for each codeword */
+    grid matched;                    /* each symbol's correlation */
     float *best;
 } linear_code;
 
@@ -100,8 +101,8 @@ VECTORISED static void decide(void *state, grid y, grid reference, size_t branch
                               uint8_t *labels, float *metrics)
 {
     const linear_code *self = state;
-    grid z = self->row;
     for (size_t p = 0; p < self->size; p++) {
+        grid z = grid_from(self->matched, p);
         const constellation *symbols = &self->symbols[p];
         grid_clear(z, 1);
         for (size_t first = 0; first < branches * self->size; first += self->size)
@@ -125,6 +126,7 @@ unitary_code linear_code_create(arena *memory, size_t size, modulation kind, siz
     *self = (linear_code){.size = size,
                           .width = width,
                           .row = grid_create(memory, 1, width),
+                          .matched = grid_create(memory, size, width),
                           .best = NEW(memory, float, width)};
     float scale = 1 / sqrtf((float)size);
     for (size_t p = 0; p < size; p++) {
@@ -134,7 +136,7 @@ unitary_code linear_code_create(arena *memory, size_t size, modulation kind, siz
         for (size_t label = 0; label < symbols->order; label++)
             symbols->point[label] = cf32_times(symbols->point[label], factor);
     }
-    return (unitary_code){self, size, start, apply, decide};
+    return (unitary_code){self, size, start, apply, decide, self->matched};
 }
 
 void linear_code_disperse(size_t size, size_t relay, dispersion *out)

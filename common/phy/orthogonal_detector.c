@@ -251,6 +251,9 @@ void orthogonal_detector_decide(orthogonal_detector *self, const reception *in, 
     if (self->design->levels == 1) {
         double scale = (self->kind == REFERENCE_CHANNEL ? 2 : 1) / in->noise;
         decide_psk(self, y, reference, branches, (float)scale, labels, metrics);
+        if (in->estimates.re)
+            grid_fit(in->estimates, self->matched, self->design->symbols, reference,
+                     branches * self->design->size);
         return;
     }
     match(self, y, reference, branches);
@@ -261,6 +264,11 @@ void orthogonal_detector_decide(orthogonal_detector *self, const reception *in, 
     for (size_t i = 0; i < self->width; i++) {
         if (self->kind == REFERENCE_LAST_BLOCK)
             a = self->last_amplitude[i];
+        for (size_t at = i; in->estimates.re && at < self->design->symbols * self->width;
+             at += self->width)
+            grid_put(
+                in->estimates, at,
+                cf32_times(grid_get(self->matched, at), (cf32){a / self->reference_energy[i], 0}));
         self->last_amplitude[i] = decide_qam(self, in, i, a, labels, metrics);
         if (self->kind == REFERENCE_COLUMN_BEFORE)
             a = self->last_amplitude[i];
@@ -289,5 +297,5 @@ static void apply(void *state, const uint8_t *labels, grid in, grid out)
 
 unitary_code orthogonal_detector_as_unitary(orthogonal_detector *self)
 {
-    return (unitary_code){self, self->design->size, NULL, apply, decide_psk};
+    return (unitary_code){self, self->design->size, NULL, apply, decide_psk, self->matched};
 }

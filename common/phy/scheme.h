@@ -44,6 +44,9 @@ typedef struct {
     grid channel;
     double noise;  /* mean noise power of a cell */
     double signal; /* mean signal power of a cell */
+    /* Unless its rows are NULL, a detector that decides symbol by symbol leaves its estimates
+     * here, in any one scale, with a row for each part. */
+    grid estimates;
 } reception;
 
 typedef struct {

@@ -4,6 +4,7 @@
 
 #include "dsp/cholesky.h"
 #include "dsp/vectorised.h"
+#include "phy/cells.h"
 
 enum { BLOCKS_BETWEEN_NORMALISATIONS = 64, WARMUP_FOR_EACH_TAP = 8 };
 
@@ -147,6 +148,17 @@ VECTORISED static void add_scaled(float *restrict sum, const float *in, float sc
         sum[i] += scale * in[i];
 }
 
+static void decide(const unitary *self, const reception *in, grid y, grid reference, float scale,
+                   uint8_t *labels, float *metrics)
+{
+    const unitary_code *code = &self->code;
+    size_t branches = self->setup->branches;
+    code->decide(code->state, y, reference, branches, scale, labels, metrics);
+    if (in->estimates.re && code->matched.re)
+        grid_fit(in->estimates, code->matched, self->setup->shape.parts, reference,
+                 branches * code->size);
+}
+
 static void detect_with_feedback(unitary *self, const reception *in, grid y, uint8_t *labels,
                                  float *metrics)
 {
@@ -164,7 +176,7 @@ static void detect_with_feedback(unitary *self, const reception *in, grid y, uin
         add_scaled(self->reference.im, self->past[j].im, weight, cells);
     }
     float scale = (float)(2 / (self->residual * snr * in->noise));
-    code->decide(code->state, y, self->reference, branches, scale, labels, metrics);
+    decide(self, in, y, self->reference, scale, labels, metrics);
 
     for (size_t j = self->depth - 1; j > 0; j--) {
         for (size_t row = 0; row < branches * code->size; row += code->size)
@@ -180,7 +192,7 @@ void unitary_detect(unitary *self, size_t block, const reception *in, grid y, gr
     const unitary_code *code = &self->code;
     size_t branches = self->setup->branches;
     if (self->detector == DETECTOR_COHERENT) {
-        code->decide(code->state, y, known, branches, (float)(2 / in->noise), labels, metrics);
+        decide(self, in, y, known, (float)(2 / in->noise), labels, metrics);
         return;
     }
     if (block < self->depth) {
@@ -189,8 +201,7 @@ void unitary_detect(unitary *self, size_t block, const reception *in, grid y, gr
     }
     /* A window of two is the plain detector, whose reference is as noisy as y itself. */
     if (self->depth == 1)
-        code->decide(code->state, y, self->past[0], branches, (float)(1 / in->noise), labels,
-                     metrics);
+        decide(self, in, y, self->past[0], (float)(1 / in->noise), labels, metrics);
     else
         detect_with_feedback(self, in, y, labels, metrics);
     grid_copy(self->past[0], y, branches * code->size);

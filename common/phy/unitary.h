@@ -18,6 +18,9 @@ typedef struct {
      * each other in both grids. The metrics, unless NULL, are that sum times `scale`. */
     void (*decide)(void *state, grid y, grid reference, size_t branches, float scale,
                    uint8_t *labels, float *metrics);
+
+    /* If `decide` works symbol by symbol: where it leaves their correlations. Else empty. */
+    grid matched;
 } unitary_code;
 
 typedef struct unitary unitary;

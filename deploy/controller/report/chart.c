@@ -91,6 +91,11 @@ static void choose_curves(layout *self, gallery *all)
     }
 }
 
+const char *chart_colour(size_t index)
+{
+    return colours[index % COUNT_OF(colours)];
+}
+
 void chart_add_named_tics(text *out, char axis, word_list names, size_t most, size_t letters)
 {
     text_add(out, "set %ctics noenhanced (", axis);
@@ -216,8 +221,8 @@ static void add_data(layout *self, size_t index)
     text_add(&self->settings,
              "\nset style line %zu linecolor rgb '%s' linewidth 1.6 dashtype %zu pointtype %d "
              "pointsize %g\n$curve%zu << END\n",
-             index + 1, colours[index % COUNT_OF(colours)], index / COUNT_OF(colours) + 1,
-             markers[marker].type, markers[marker].size, index + 1);
+             index + 1, chart_colour(index), index / COUNT_OF(colours) + 1, markers[marker].type,
+             markers[marker].size, index + 1);
     /* Points of one category stand side by side. */
     double shift = self->chart->set->categorical ? ((double)index - (double)(self->count - 1) / 2) *
                                                        fmin(0.12, 0.8 / (double)self->count)

@@ -24,3 +24,6 @@ static inline size_t spread(size_t index, size_t kept, size_t count)
 
 /* A `set xtics` or `set ytics` command that puts names at 0, 1, ..., at most `most` of them. */
 void chart_add_named_tics(text *out, char axis, word_list names, size_t most, size_t letters);
+
+/* Colours that the colour-blind can tell apart. They repeat. */
+const char *chart_colour(size_t index);

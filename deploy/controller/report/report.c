@@ -27,6 +27,7 @@ static const char usage[] =
     "  --table FILE       draw any CSV file, on a linear scale\n"
     "  --by COLUMN        a column that tells a CSV file's curves apart (repeatable)\n"
     "  --title TEXT, --x-label TEXT, --y-label TEXT\n"
+    "  --no-signals       leave out the pictures of a short capture\n"
     "  --out DIR          where to write (default: DIR/report, or FILE-report for FILE.csv)\n"
     "  --quiet            print only the summary, warnings about files, and errors\n"
     "  --help\n"
@@ -38,21 +39,14 @@ static const char usage[] =
     "  relaylab report --table snr.csv --x subcarrier --y received_snr_db --by delay\n";
 
 static const struct option options[] = {
-    {"x", required_argument, NULL, 'x'},
-    {"y", required_argument, NULL, 'y'},
-    {"metric", required_argument, NULL, 'm'},
-    {"target", required_argument, NULL, 't'},
-    {"overlay", required_argument, NULL, 'v'},
-    {"where", required_argument, NULL, 'w'},
-    {"table", required_argument, NULL, 'T'},
-    {"by", required_argument, NULL, 'b'},
-    {"title", required_argument, NULL, 'i'},
-    {"x-label", required_argument, NULL, 'X'},
-    {"y-label", required_argument, NULL, 'Y'},
-    {"out", required_argument, NULL, 'o'},
-    {"quiet", no_argument, NULL, 'q'},
-    {"help", no_argument, NULL, 'h'},
-    {0},
+    {"x", required_argument, NULL, 'x'},       {"y", required_argument, NULL, 'y'},
+    {"metric", required_argument, NULL, 'm'},  {"target", required_argument, NULL, 't'},
+    {"overlay", required_argument, NULL, 'v'}, {"where", required_argument, NULL, 'w'},
+    {"table", required_argument, NULL, 'T'},   {"by", required_argument, NULL, 'b'},
+    {"title", required_argument, NULL, 'i'},   {"x-label", required_argument, NULL, 'X'},
+    {"y-label", required_argument, NULL, 'Y'}, {"out", required_argument, NULL, 'o'},
+    {"no-signals", no_argument, NULL, 'S'},    {"quiet", no_argument, NULL, 'q'},
+    {"help", no_argument, NULL, 'h'},          {0},
 };
 
 static void append(arena *memory, word_list *list, const char *word)
@@ -103,6 +97,9 @@ static bool take_option(request *asked, gallery *all, int option, failure *why)
         break;
     case 'x':
         asked->x = optarg;
+        break;
+    case 'S':
+        asked->no_signals = true;
         break;
     case 'T':
         asked->table = optarg;

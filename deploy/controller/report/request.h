@@ -13,6 +13,7 @@ typedef struct {
     const metric *metric;
     double target;
     const char *title, *x_label, *y_label;
+    bool no_signals;
 } request;
 
 /* Both return an exit status. The first also gives the summary. */

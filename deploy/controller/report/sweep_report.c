@@ -7,6 +7,7 @@
 #include "heatmap.h"
 #include "page.h"
 #include "request.h"
+#include "signals.h"
 #include "summary.h"
 
 static const double default_target = 1e-3;
@@ -206,6 +207,8 @@ static bool write_files(const sweep *self, failure *why)
     const curve_set *set = &self->curves[mapped - metrics];
     if (self->y != NO_COLUMN && set->count > 0 &&
         !heatmap_draw(all, set, self->sets, self->y, mapped, why))
+        return false;
+    if (!self->asked->no_signals && !signals_draw(all, self->sets, self->asked->folder, why))
         return false;
     const char *title = self->asked->title;
     if (!title)
