@@ -21,6 +21,7 @@ PREFIX = 16
 TRANSMIT_POWER = 149  # of ofdm_tx with QPSK
 GAP = 160  # samples; ofdm_rx misses packets that follow each other directly
 LENGTH_TAG = "packet_len"
+QUIET_SECONDS = 4
 
 
 class Link(gr.top_block):
@@ -29,7 +30,6 @@ class Link(gr.top_block):
         ofdm = {"fft_len": FFT_SIZE, "cp_len": PREFIX, "packet_length_tag_key": LENGTH_TAG,
                 "bps_payload": 2}
         # The receiver holds the last packets back until more come, so some follow the payload.
-        packets = len(payload) // PACKET_BYTES
         self.connect(
             blocks.vector_source_b(list(payload + bytes(8 * PACKET_BYTES))),
             blocks.stream_to_tagged_stream(gr.sizeof_char, 1, PACKET_BYTES, LENGTH_TAG),
@@ -38,12 +38,9 @@ class Link(gr.top_block):
             blocks.multiply_const_cc(1 / math.sqrt(TRANSMIT_POWER)),
             digital.burst_shaper_cc([], GAP, 0, False, LENGTH_TAG),
             zeromq.push_sink(gr.sizeof_gr_complex, 1, to_source, 100, True))
+        self.samples = zeromq.pull_source(gr.sizeof_gr_complex, 1, from_dest, 100, False)
         self.received = blocks.vector_sink_b()
-        self.connect(
-            zeromq.pull_source(gr.sizeof_gr_complex, 1, from_dest, 100, False),
-            digital.ofdm_rx(**ofdm),
-            blocks.head(gr.sizeof_char, packets * PACKET_BYTES),
-            self.received)
+        self.connect(self.samples, digital.ofdm_rx(**ofdm), self.received)
 
 
 def main() -> int:
@@ -52,16 +49,17 @@ def main() -> int:
     parser.add_argument("file", type=pathlib.Path, help="what to send")
     parser.add_argument("--to", default="tcp://127.0.0.1:5555", help="for relaylab's --in")
     parser.add_argument("--back", default="tcp://127.0.0.1:5556", help="relaylab's --out")
-    parser.add_argument("--wait", type=float, default=20, help="seconds, for the next packet")
+    parser.add_argument("--wait", type=float, default=30, help="seconds, for the first sample")
     options = parser.parse_args()
     payload = options.file.read_bytes()
     link = Link(payload + bytes(-len(payload) % PACKET_BYTES), options.to, options.back)
     link.start()
-    count, heard_at = 0, time.monotonic()
-    while count < len(payload) and time.monotonic() < heard_at + options.wait:
+    # A stream has no end mark, and relaylab sends its tail once the input has paused.
+    count, stop_at = 0, time.monotonic() + options.wait
+    while time.monotonic() < stop_at:
         time.sleep(0.1)
-        if len(link.received.data()) > count:
-            count, heard_at = len(link.received.data()), time.monotonic()
+        if link.samples.nitems_written(0) > count:
+            count, stop_at = link.samples.nitems_written(0), time.monotonic() + QUIET_SECONDS
     link.stop()
     link.wait()
     intact = bytes(link.received.data()[:len(payload)]) == payload

@@ -82,6 +82,13 @@ def test_decoding_gives_the_counts_of_a_live_run_of_each_receiver(tmp_path, sett
     assert decode(tmp_path, RECEIVERS) == live
 
 
+def test_a_recording_from_before_a_key_existed_is_decoded(recorded, copy):
+    described = meta(copy, "dest")
+    del described["global"]["relaylab:scenario"]["rd2.skew_ppm"]
+    (copy / "dest.sigmf-meta").write_text(json.dumps(described))
+    assert decode(copy) == tallies(recorded[1])
+
+
 def test_a_sweep_is_recorded_and_decoded_point_by_point(tmp_path):
     sweep = {"channel.delay": "0,0.5", **RECEIVERS, "channel.snr_db": 10}
     rows = tallies(run(sweep, "--record", tmp_path, "--jobs", 2))

@@ -67,7 +67,7 @@ def test_a_run_draws_its_report(tmp_path):
         [row["ber"] for row in rows if row["channel.delay"] == 0.5])
     assert 5 < parse_rows((report / "summary.csv").read_text())[0]["snr_db"] < 15
     page = (report / "index.html").read_text()
-    assert re.findall(r'src="(\w+)', page) == ["data"] * 3
+    assert re.findall(r'src="(\w+)', page) == ["data"] * 7
     assert "drop_blocks" in page
 
 
@@ -140,7 +140,8 @@ def test_without_gnuplot_a_run_succeeds_and_says_what_to_install(tmp_path):
     done = relaylab("run", "--out", tmp_path / "out", settings={"channel.snr_db": 0}, env=bare)
     assert "apt install gnuplot" in done.stderr
     assert {path.name for path in (tmp_path / "out" / "report").iterdir()} == {
-        "ber.gp", "bler.gp", "index.html", "summary.csv"}
+        "ber.gp", "bler.gp", "subcarriers.gp", "spectrum.gp", "constellation.gp", "links.gp",
+        "index.html", "summary.csv"}
     relaylab("report", tmp_path / "out", env=bare, status=1)
 
 

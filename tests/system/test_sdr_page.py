@@ -17,8 +17,9 @@ def run_blocks(folder, kind, edit=str):
                     edit("".join(blocks)))
     environment = {**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}",
                    "EXAMPLES": ROOT / "deploy" / "gnuradio"}
-    done = subprocess.run(["sh", "-ec", script], cwd=folder, env=environment, text=True,
-                          capture_output=True, timeout=300)
+    # `timeout` ends the background commands too.
+    done = subprocess.run(["timeout", "120", "sh", "-ec", script], cwd=folder, env=environment,
+                          text=True, capture_output=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

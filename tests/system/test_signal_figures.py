@@ -43,7 +43,7 @@ def test_the_late_link_has_the_null_and_the_sum_half_its_power_there(late):
 
 @pytest.mark.parametrize("settings, points", [
     ({"phy.modulation": "8psk"}, 8),
-    ({"phy.relays": 4, "receiver.detector": "feedback"}, 4),
+    ({"receiver.detector": "feedback"}, 2),
     ({"phy.scheme": "dstbc", "phy.modulation": "qpsk", "receiver.detector": "coherent"}, 4),
     ({"phy.scheme": "dsfbc", "phy.modulation": "16qam"}, 16),
 ], ids=str)

@@ -1,12 +1,15 @@
-/* libFuzzer target: a message's header, the order in a START, and the counts in a COUNTS. */
+/* libFuzzer target: a message's header, and the bodies of START, COUNTS and CHANGE. */
 #include <string.h>
 
 #include "base/json.h"
 #include "chain/forwarder.h"
+#include "chain/kinship.h"
+#include "chain/passage.h"
 #include "chain/receiver.h"
 #include "chain/transmitter.h"
 #include "net/wire.h"
 #include "node/order.h"
+#include "scenario/changes.h"
 #include "scenario/point.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -29,8 +32,27 @@ static void run_one_block(arena *memory, const order *accepted)
     cf32 *forwarded = NEW(memory, cf32, layout->streams * layout->block_samples);
     transmitter_send(transmitter_create(memory, layout), span, sent);
     forwarder_run(forwarder_create(memory, layout, accepted->relay), span, sent[0], forwarded);
-    receiver_take(receiver_create(memory, layout, (round_listener){.round_done = ignore_round}), span,
-                  front_end_hear(front_end_create(memory, layout), span, &(stream_view){forwarded, layout->block_samples}, 1));
+    stream_view heard = front_end_hear(front_end_create(memory, layout), span, &(stream_view){forwarded, layout->block_samples}, 1);
+    receiver_take(receiver_create(memory, accepted->receiver_plan, (round_listener){.round_done = ignore_round}), span, streams_for(accepted->receiver_plan, layout, heard));
+}
+
+static void pass_one_batch(arena *memory, const order *accepted)
+{
+    const plan *layout = accepted->plan;
+    block_span span = {0, MIN(layout->batch_blocks, 64)};
+    cf32 *repeated = NEW(memory, cf32, span.count);
+    repeater_run(repeater_create(memory, layout, accepted->relay, accepted->input_power), span, NEW(memory, cf32, span.count), repeated);
+    collector_hear(collector_create(memory, layout, accepted->input_power), span, &(stream_view){repeated, span.count}, 1);
+}
+
+static void read_as_change(arena *memory, json_t *body)
+{
+    config *settings = NEW(memory, config, 1);
+    settings->phy.relays = 2;
+    changes_make_room(memory, settings);
+    failure why;
+    changes_add(settings, body, 0, &why);
+    changes_add(settings, json_keep(memory, changes_stamp(settings, body, 1, &why)), 0, &why);
 }
 
 static void read_body(arena *memory, const void *body, size_t size)
@@ -39,9 +61,11 @@ static void read_body(arena *memory, const void *body, size_t size)
     failure why;
     tally counts;
     size_t attachment_at = 0;
-    tally_from_json(json_keep(memory, wire_read_json(body, size, &attachment_at)), &counts);
+    json_t *parsed = json_keep(memory, wire_read_json(body, size, &attachment_at));
+    tally_from_json(parsed, &counts);
+    read_as_change(memory, parsed);
     if (order_read(memory, body, size, &accepted, &why))
-        run_one_block(memory, &accepted);
+        (accepted.passes ? pass_one_batch : run_one_block)(memory, &accepted);
 }
 
 /* Chance seldom writes a whole order, so the input is also taken as the overrides of one. */
@@ -56,9 +80,15 @@ static void read_as_order(arena *memory, const uint8_t *data, size_t size)
     failure why;
     const scenario *loaded = scenario_load(memory, NULL, overrides, count, &why);
     const config *settings = loaded ? scenario_config(loaded, 0, memory, &why) : NULL;
-    order made = {.plan = settings ? plan_create(memory, settings, &why) : NULL, .source.text = "tcp://a:1", .dest.text = "ipc://b"};
+    bool passes = size % 3 == 1;
+    order made = {.plan = settings ? (passes ? passage_plan : plan_create)(memory, settings, &why) : NULL, .passes = passes, .input_power = 1, .source.text = "tcp://a:1", .dest.text = "ipc://b"};
     if (!made.plan)
         return;
+    if (size % 3 == 2) {
+        made.plan = plan_with_both_phases(memory, made.plan);
+        made.both_phases = true;
+        made.capture_end = 1;
+    }
     text body = {.memory = memory};
     json_add_to_text(&body, order_to_json(&made, json_keep(memory, point_to_json(loaded, 0))), JSON_COMPACT);
     read_body(memory, body.bytes, body.length);

@@ -62,24 +62,48 @@ static const char *digest_of(arena *memory, json_t *settings, bool with_receiver
                           sizeof digest);
 }
 
+/* Adds KEY=VALUE for each setting whose name has `mark` in it. Returns the new count. */
+static size_t add_overrides(arena *memory, json_t *settings, char mark, const char **overrides, size_t count)
+{
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(settings, name, value)
+    {
+        if (strchr(name, mark) && json_is_string(value))
+            overrides[count++] = arena_print(memory, "%s=%s", name, json_string_value(value));
+    }
+    return count;
+}
+
+/* As this release writes them, with the keys that it has gained since the recording. */
+static json_t *respell(arena *memory, const recorded_point *recorded, failure *why)
+{
+    const char **overrides = NEW(memory, const char *, json_object_size(recorded->settings));
+    size_t count = add_overrides(memory, recorded->settings, '.', overrides, 0);
+    const scenario *loaded = scenario_parse(memory, NULL, "", 0, overrides, count, why);
+    if (!loaded)
+        failure_set(why, "", "%s/dest" SIGMF_META ": in its scenario: %s", recorded->folder, why->message);
+    return loaded ? json_keep(memory, point_to_json(loaded, 0)) : NULL;
+}
+
 static bool take_in(decoding *self, const char *folder, failure *why)
 {
     arena *scratch = arena_create();
     recorded_point found;
-    bool opened = playback_open(scratch, folder, &found, why);
-    if (opened) {
-        const char *channel = digest_of(scratch, found.settings, false);
+    json_t *settings = playback_open(scratch, folder, &found, why) ? respell(scratch, &found, why) : NULL;
+    if (settings) {
+        const char *channel = digest_of(scratch, settings, false);
         if (!json_object_get(self->by_channel, channel))
             json_object_set_new(self->by_channel, channel, json_object());
         json_object_set_new(json_object_get(self->by_channel, channel),
-                            digest_of(scratch, found.settings, true), json_string_nocheck(folder));
+                            digest_of(scratch, settings, true), json_string_nocheck(folder));
         const char *continuous =
-            json_string_value(json_object_get(found.settings, "run.continuous"));
+            json_string_value(json_object_get(settings, "run.continuous"));
         if (continuous && strcmp(continuous, "true") == 0)
-            self->schedule = json_keep(self->memory, json_incref(found.settings));
+            self->schedule = json_keep(self->memory, json_incref(settings));
     }
     arena_destroy(scratch);
-    return opened;
+    return settings != NULL;
 }
 
 static int by_name(const struct dirent *entry)
@@ -122,13 +146,7 @@ static sweep *load_sweep(const decoding *self, const arguments *given, failure *
     size_t count = given->override_count;
     const char **overrides = NEW(memory, const char *, count + json_object_size(self->schedule));
     memcpy(overrides, given->overrides, count * sizeof *overrides);
-    const char *name = NULL;
-    json_t *value = NULL;
-    json_object_foreach(self->schedule, name, value)
-    {
-        if (strchr(name, '@') && json_is_string(value))
-            overrides[count++] = arena_print(memory, "%s=%s", name, json_string_value(value));
-    }
+    count = add_overrides(memory, self->schedule, '@', overrides, count);
     return sweep_load(memory, path, overrides, count, why);
 }
 

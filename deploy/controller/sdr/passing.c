@@ -22,7 +22,9 @@ typedef struct {
     uint64_t feed_ends[WIRE_FEEDS], feeds;
     uint64_t end; /* of all that is fed, once the input has ended; else UINT64_MAX */
     double heard_at, give_up_at;
-    bool bad_input, told_of_stall;
+    double flowed_at;
+    size_t waiting;
+    bool bad_input, told_of_stall, told_of_reader;
 } passing;
 
 static void prepare(void *context, order *next)
@@ -138,6 +140,18 @@ static void choose_what_to_wait_for(const passing *self, crew *nodes)
         nodes->wake_at = clock_now() + SECONDS_BETWEEN_TRIES;
 }
 
+static void explain_full_outlet(passing *self)
+{
+    size_t waiting = outlet_waiting(self->job->outlet);
+    if (waiting == 0 || waiting != self->waiting)
+        self->flowed_at = clock_now();
+    self->waiting = waiting;
+    if (self->told_of_reader || clock_now() < self->flowed_at + SECONDS_OF_A_STALL)
+        return;
+    self->told_of_reader = true;
+    console_note("%zu samples are waiting for a reader of the output", waiting);
+}
+
 static void explain_stall(passing *self)
 {
     size_t latency = passage_latency(self->job->plan);
@@ -167,6 +181,7 @@ static companion_verdict attend(void *context, crew *nodes, bool running, failur
         return COMPANION_FAILS;
     choose_what_to_wait_for(self, nodes);
     explain_stall(self);
+    explain_full_outlet(self);
     char line[64];
     snprintf(line, sizeof line, "%" PRIu64 " samples in, %" PRIu64 " out", self->result->samples_in,
              self->result->samples_out - outlet_waiting(self->job->outlet));
