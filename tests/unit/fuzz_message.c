@@ -23,7 +23,8 @@ static void ignore_round(void *context, uint64_t first_trial, const tally *round
 static void run_one_block(arena *memory, const order *accepted)
 {
     const plan *layout = accepted->plan;
-    if (layout->block_samples * layout->streams * layout->relays > 1 << 13 || layout->frame.coded_bits > 1 << 16)
+    if (layout->block_samples * layout->streams * layout->relays > 1 << 13 ||
+        layout->frame.coded_bits > 1 << 16)
         return;
     block_span span = {accepted->first_trial * layout->trial_drops * layout->drop_blocks, 1};
     cf32 *sent[MAX_RELAYS];
@@ -32,8 +33,11 @@ static void run_one_block(arena *memory, const order *accepted)
     cf32 *forwarded = NEW(memory, cf32, layout->streams * layout->block_samples);
     transmitter_send(transmitter_create(memory, layout), span, sent);
     forwarder_run(forwarder_create(memory, layout, accepted->relay), span, sent[0], forwarded);
-    stream_view heard = front_end_hear(front_end_create(memory, layout), span, &(stream_view){forwarded, layout->block_samples}, 1);
-    receiver_take(receiver_create(memory, accepted->receiver_plan, (round_listener){.round_done = ignore_round}), span, streams_for(accepted->receiver_plan, layout, heard));
+    stream_view heard = front_end_hear(front_end_create(memory, layout), span,
+                                       &(stream_view){forwarded, layout->block_samples}, 1);
+    receiver_take(receiver_create(memory, accepted->receiver_plan,
+                                  (round_listener){.round_done = ignore_round}),
+                  span, streams_for(accepted->receiver_plan, layout, heard));
 }
 
 static void pass_one_batch(arena *memory, const order *accepted)
@@ -41,8 +45,10 @@ static void pass_one_batch(arena *memory, const order *accepted)
     const plan *layout = accepted->plan;
     block_span span = {0, MIN(layout->batch_blocks, 64)};
     cf32 *repeated = NEW(memory, cf32, span.count);
-    repeater_run(repeater_create(memory, layout, accepted->relay, accepted->input_power), span, NEW(memory, cf32, span.count), repeated);
-    collector_hear(collector_create(memory, layout, accepted->input_power), span, &(stream_view){repeated, span.count}, 1);
+    repeater_run(repeater_create(memory, layout, accepted->relay, accepted->input_power), span,
+                 NEW(memory, cf32, span.count), repeated);
+    collector_hear(collector_create(memory, layout, accepted->input_power), span,
+                   &(stream_view){repeated, span.count}, 1);
 }
 
 static void read_as_change(arena *memory, json_t *body)
@@ -74,14 +80,20 @@ static void read_as_order(arena *memory, const uint8_t *data, size_t size)
     const char *overrides[16];
     size_t count = 0;
     char *lines = arena_print(memory, "%.*s", (int)size, (const char *)data);
-    for (char *line = strtok(lines, "\n"); line && count < COUNT_OF(overrides); line = strtok(NULL, "\n"))
+    for (char *line = strtok(lines, "\n"); line && count < COUNT_OF(overrides);
+         line = strtok(NULL, "\n"))
         if (!strcasestr(line, "alist") && !strpbrk(line, ",:"))
             overrides[count++] = line;
     failure why;
     const scenario *loaded = scenario_load(memory, NULL, overrides, count, &why);
     const config *settings = loaded ? scenario_config(loaded, 0, memory, &why) : NULL;
     bool passes = size % 3 == 1;
-    order made = {.plan = settings ? (passes ? passage_plan : plan_create)(memory, settings, &why) : NULL, .passes = passes, .input_power = 1, .source.text = "tcp://a:1", .dest.text = "ipc://b"};
+    order made = {.plan = settings ? (passes ? passage_plan : plan_create)(memory, settings, &why)
+                                   : NULL,
+                  .passes = passes,
+                  .input_power = 1,
+                  .source.text = "tcp://a:1",
+                  .dest.text = "ipc://b"};
     if (!made.plan)
         return;
     if (size % 3 == 2) {
@@ -90,10 +102,12 @@ static void read_as_order(arena *memory, const uint8_t *data, size_t size)
         made.capture_end = 1;
     }
     text body = {.memory = memory};
-    json_add_to_text(&body, order_to_json(&made, json_keep(memory, point_to_json(loaded, 0))), JSON_COMPACT);
+    json_add_to_text(&body, order_to_json(&made, json_keep(memory, point_to_json(loaded, 0))),
+                     JSON_COMPACT);
     read_body(memory, body.bytes, body.length);
     if (size >= 3) {
-        body.bytes[(size_t)(data[size - 1] << 8 | data[size - 2]) % body.length] = (char)data[size - 3];
+        body.bytes[(size_t)(data[size - 1] << 8 | data[size - 2]) % body.length] =
+            (char)data[size - 3];
         read_body(memory, body.bytes, body.length);
     }
 }

@@ -57,7 +57,10 @@ static bench *bench_create(arena *memory, const char *settings, double noise)
     self->cells = grid_create(memory, self->antennas * shape->slots, carriers);
     self->last_heard = grid_create(memory, branches * shape->slots, carriers);
     self->heard = (reception){grid_create(memory, branches * shape->slots, carriers),
-                              grid_create(memory, branches * self->antennas, carriers), noise, 1, {0}};
+                              grid_create(memory, branches * self->antennas, carriers),
+                              noise,
+                              1,
+                              {0}};
     self->sent = NEW(memory, uint8_t, shape->parts * shape->codewords + RANDOM_SLACK);
     self->decided = NEW(memory, uint8_t, shape->parts * shape->codewords);
     self->metrics = NEW(memory, float, shape->parts * shape->codewords * shape->order);

@@ -63,7 +63,8 @@ static const char *digest_of(arena *memory, json_t *settings, bool with_receiver
 }
 
 /* Adds KEY=VALUE for each setting whose name has `mark` in it. Returns the new count. */
-static size_t add_overrides(arena *memory, json_t *settings, char mark, const char **overrides, size_t count)
+static size_t add_overrides(arena *memory, json_t *settings, char mark, const char **overrides,
+                            size_t count)
 {
     const char *name = NULL;
     json_t *value = NULL;
@@ -82,7 +83,8 @@ static json_t *respell(arena *memory, const recorded_point *recorded, failure *w
     size_t count = add_overrides(memory, recorded->settings, '.', overrides, 0);
     const scenario *loaded = scenario_parse(memory, NULL, "", 0, overrides, count, why);
     if (!loaded)
-        failure_set(why, "", "%s/dest" SIGMF_META ": in its scenario: %s", recorded->folder, why->message);
+        failure_set(why, "", "%s/dest" SIGMF_META ": in its scenario: %s", recorded->folder,
+                    why->message);
     return loaded ? json_keep(memory, point_to_json(loaded, 0)) : NULL;
 }
 
@@ -90,15 +92,15 @@ static bool take_in(decoding *self, const char *folder, failure *why)
 {
     arena *scratch = arena_create();
     recorded_point found;
-    json_t *settings = playback_open(scratch, folder, &found, why) ? respell(scratch, &found, why) : NULL;
+    json_t *settings =
+        playback_open(scratch, folder, &found, why) ? respell(scratch, &found, why) : NULL;
     if (settings) {
         const char *channel = digest_of(scratch, settings, false);
         if (!json_object_get(self->by_channel, channel))
             json_object_set_new(self->by_channel, channel, json_object());
         json_object_set_new(json_object_get(self->by_channel, channel),
                             digest_of(scratch, settings, true), json_string_nocheck(folder));
-        const char *continuous =
-            json_string_value(json_object_get(settings, "run.continuous"));
+        const char *continuous = json_string_value(json_object_get(settings, "run.continuous"));
         if (continuous && strcmp(continuous, "true") == 0)
             self->schedule = json_keep(self->memory, json_incref(settings));
     }
