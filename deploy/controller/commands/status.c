@@ -24,7 +24,8 @@ static bool add_operands(roll *self, arguments *given, const char **path, failur
 {
     for (size_t i = 0; i < given->operand_count; i++) {
         const char *operand = given->operands[i];
-        const char *name = arena_print(self->memory, "%.*s", (int)strcspn(operand, "="), operand);
+        char name[sizeof(node_name)] = "";
+        sscanf(operand, "%15[^=]", name);
         if (node_by_name(name) > NODE_CONTROLLER && strchr(operand, '=')) {
             given->overrides[given->override_count++] =
                 arena_print(self->memory, "nodes.%s", operand);
