@@ -69,7 +69,7 @@ static bool step(void *state, double now)
     dest *self = state;
     node_run *run = self->run;
     const plan *layout = run->plan;
-    stream_view relays[MAX_RELAYS];
+    stream_view relays[MAX_RELAYS] = {0};
     block_span span = probe_holds_back(run) ? (block_span){0} : gather(run, relays);
     if (span.count == 0)
         return false;

@@ -1,7 +1,5 @@
 #include "dsp/pulse.h"
 
-#include <complex.h>
-#include <liquid/liquid.h>
 #include <math.h>
 
 static double sinc(double t)
@@ -18,14 +16,25 @@ double raised_cosine(double rolloff, double t)
     return t == 0 ? 1 : sinc(t) * M_PI_4 * (sinc(x + 0.5) + sinc(x - 0.5));
 }
 
+/* I0, by its series. A drifting delay needs new taps all the time, and liquid-dsp's is too slow. */
+static double bessel_i0(double x)
+{
+    double sum = 1;
+    double term = 1;
+    for (int k = 1; term > 1e-9 * sum; k++) {
+        term *= x * x / (4.0 * k * k);
+        sum += term;
+    }
+    return sum;
+}
+
 double pulse_at(pulse shape, double t)
 {
     if (!shape.all_pass)
         return raised_cosine(shape.rolloff, t);
-    const float kaiser_beta = 7;
+    const double kaiser_beta = 7;
     double reach = t / (double)shape.lobes;
     if (fabs(reach) >= 1)
         return 0;
-    float window = liquid_besseli0f(kaiser_beta * (float)sqrt(1 - reach * reach));
-    return sinc(t) * window / liquid_besseli0f(kaiser_beta);
+    return sinc(t) * bessel_i0(kaiser_beta * sqrt(1 - reach * reach)) / bessel_i0(kaiser_beta);
 }

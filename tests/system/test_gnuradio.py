@@ -84,7 +84,7 @@ def test_its_ofdm_gets_a_payload_through_three_late_relays(processes, tmp_path, 
     to, back = free_port(), free_port()
     processes.relaylab("pass", EXAMPLE / "three-relays.ini", "--in", f"pull:{to}",
                        "--out", f"push:{back}", settings=settings)
-    link = processes.start([sys.executable, EXAMPLE / "ofdm_link.py", payload, 
+    link = processes.start([sys.executable, EXAMPLE / "ofdm_link.py", payload,
                             "--to", f"tcp://127.0.0.1:{to}", "--back", f"tcp://127.0.0.1:{back}"])
     assert link.wait(120) == status, link.log()
     assert ("20000 bytes arrived intact", "were lost")[status] in link.stdout.read()

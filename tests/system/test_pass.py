@@ -155,7 +155,8 @@ def test_integers_are_read_and_written_at_full_scale_one(tmp_path, name):
     relaylab("pass", "--in", source, "--out", tmp_path / "out.sigmf-data",
              settings={**ONE, "rd1.cfo_hz": 0})
     assert np.array_equal(np.fromfile(tmp_path / "out.sigmf-data", np.float32), steps)
-    assert json.loads((tmp_path / "out.sigmf-meta").read_text())["global"]["core:sample_rate"] == 2e6
+    described = json.loads((tmp_path / "out.sigmf-meta").read_text())
+    assert described["global"]["core:sample_rate"] == 2e6
     raw = tmp_path / f"raw.{name.removesuffix('_le')}"
     done = relaylab("pass", "--in", tmp_path / "out.sigmf-meta", "--out", raw, settings=ONE)
     assert raw.read_bytes() == data and "clipped" not in done.stderr

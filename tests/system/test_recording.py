@@ -137,6 +137,20 @@ def test_remote_nodes_are_recorded_across_a_restart(processes, keys, tmp_path, v
         assert path.read_bytes() == (tmp_path / "far" / path.name).read_bytes()
 
 
+def test_a_recording_ends_where_a_relay_is_lost_for_good(processes, network, tmp_path):
+    paced = {**SHORT, "run.realtime": "true", "phy.sample_rate": 1e5, "nodes.wait": 0,
+             "nodes.lost_relay": "silence"}
+    running = processes.relaylab("run", "--record", tmp_path,
+                                 settings={**paced, **network.settings})
+    data = tmp_path / "dest.sigmf-data"
+    wait_until(lambda: data.exists() and data.stat().st_size > 200000)
+    network.kill("relay2")
+    running.wait(60)
+    [whole], [clean] = parse_rows(running.stdout.read()), decode(tmp_path)
+    assert clean["drops"] == whole["drops"] - whole["degraded_drops"] < whole["drops"]
+    assert [clean] == tallies(run({**SHORT, "run.max_bits": clean["bits"]}))
+
+
 def test_a_resumed_run_records_the_drops_that_were_left(processes, tmp_path):
     paced = {**SHORT, "run.realtime": "true", "phy.sample_rate": 1e5}
     words = ("run", "--out", tmp_path / "out", "--no-report", "--record")

@@ -29,7 +29,8 @@ def test_half_a_sample_of_delay_shows_as_a_peak_at_the_bands_edge(late):
     assert [best[:, 1].mean(), worst[:, 1].mean()] == pytest.approx(
         [row["ber"] for row in rows], rel=0.15)
     page = (folder / "report" / "index.html").read_text()
-    assert all(f"{name}.svg" in page for name in ("subcarriers", "spectrum", "constellation", "links"))
+    for name in ("subcarriers", "spectrum", "constellation", "links"):
+        assert f"{name}.svg" in page
 
 
 def test_the_late_link_has_the_null_and_the_sum_half_its_power_there(late):

@@ -20,6 +20,7 @@ foreach name : [
   'scenario_reference',
   'scenario_sweeps',
   'schemes',
+  'tag_header',
   'wire',
 ]
   test(name, executable('test_' + name, 'test_' + name + '.c', build_by_default: false,

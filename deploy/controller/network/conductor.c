@@ -12,10 +12,6 @@
 /* A node that the run itself brings down, or keeps busy past the timeout, returns every time. */
 enum { MOST_LOSSES_WITHOUT_PROGRESS = 10 };
 
-#define FOR_COMPANIONS(each, self)                                                                 \
-    for (const companion *each = (self)->work->companions;                                         \
-         (each) < (self)->work->companions + MAX_COMPANIONS && (each)->context; (each)++)
-
 /* The source and the destination start first, so that they expect the relays. */
 typedef enum { WAITING, STARTING_ENDS, RUNNING } phase;
 
@@ -102,7 +98,7 @@ static void take_whole(void *context, int node, message *in)
     conductor *self = context;
     if (in->header.run != self->crew->run || self->phase != RUNNING)
         return;
-    FOR_COMPANIONS (each, self)
+    for (const companion *each = self->work->companions; each->context; each++)
         self->companion_failed =
             self->companion_failed || !each->take(each->context, node, in, &self->companion_fault);
 }
@@ -121,7 +117,7 @@ static bool has_ability(const contact *line, const char *ability)
 static bool prepare_order(conductor *self, failure *why)
 {
     self->order.plan = self->work->plan;
-    FOR_COMPANIONS (each, self) {
+    for (const companion *each = self->work->companions; each->context; each++) {
         for (int node = NODE_SOURCE; node < self->end; node++) {
             const contact *line = &self->crew->members[node].contact;
             if (takes_part(self, node) && !has_ability(line, each->ability))
@@ -136,7 +132,7 @@ static bool prepare_order(conductor *self, failure *why)
 
 static bool attend_companions(conductor *self, failure *why)
 {
-    FOR_COMPANIONS (each, self) {
+    for (const companion *each = self->work->companions; each->context; each++) {
         companion_verdict found =
             each->attend(each->context, self->crew, self->phase == RUNNING, why);
         if (found == COMPANION_FAILS)

@@ -34,8 +34,8 @@ typedef struct {
     void (*take_round)(void *context, const tally *round, bool degraded, double seconds);
     bool (*wanted)(void *context); /* whether more rounds are */
 
-    companion companions[MAX_COMPANIONS]; /* those without a context are unused */
-    bool unrepeatable;                    /* the first fault ends it */
+    companion companions[MAX_COMPANIONS + 1]; /* up to the first without a context */
+    bool unrepeatable;                        /* the first fault ends it */
 } assignment;
 
 /* Returns once no more rounds are wanted. Fails if a node is lost for good. */

@@ -33,7 +33,8 @@ static void keep_symbols(onlooker *self, const detected_block *block, const uint
     out->has_estimates = !isnan(self->estimates.re[0]);
     grid from = out->has_estimates ? self->estimates : block->reception->cells;
     size_t count = out->has_estimates ? shape->parts * shape->codewords : shape->slots * from.width;
-    for (size_t i = 0; i < SYMBOLS_FROM_A_BLOCK && out->symbol_count < GLIMPSE_SYMBOLS; i++) {
+    for (size_t i = 0; i < MIN(count, SYMBOLS_FROM_A_BLOCK) && out->symbol_count < GLIMPSE_SYMBOLS;
+         i++) {
         const size_t prime = 7919;
         size_t at = out->symbol_count * prime % count;
         out->symbol_wrong[out->symbol_count] = out->has_estimates && sent[at] != block->decided[at];
