@@ -16,8 +16,8 @@ struct tap {
 
 bool plain_endpoint_parse(const char *written, bool listening, endpoint *out, failure *why)
 {
-    char loopback[32];
-    snprintf(loopback, sizeof loopback, "tcp://127.0.0.1:%.8s", written);
+    char loopback[ENDPOINT_SIZE];
+    snprintf(loopback, sizeof loopback, "tcp://127.0.0.1:%.200s", written);
     bool port_alone = *written && strspn(written, "0123456789") == strlen(written);
     return endpoint_parse(port_alone ? loopback : written, listening, out, why) &&
            (out->kind != ENDPOINT_INPROC ||
