@@ -207,8 +207,11 @@ static bool draw_error_rates(gallery *all, const glimpse_set *set, failure *why)
             i);
         lowest = fmin(lowest, add_error_rates(&self, seen, &highest));
     }
-    if (highest == 0)
+    if (highest == 0) {
+        gallery_note(all,
+                     "The short capture has no errors, so there is no rate for each subcarrier.");
         return true;
+    }
     text_add(&self.settings,
              "set key vertical maxcols 1\nset offsets 1, 1, 0, 0\nset autoscale xfix\n"
              "set logscale y\nset format y '10^{%%T}'\nset yrange [1e%.0f:1e%.0f]\n",
