@@ -1,5 +1,6 @@
 /* The kernels of kernels_portable.c on vectors. Compiled once for AVX2 and once for AVX-512. */
 #include <immintrin.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "dsp/kernels_internal.h"
@@ -103,36 +104,50 @@ static inline floats plus_j_times(floats a, floats b)
 
 enum { UNROLL = 4 }; /* enough sums at once to hide the latency of an FMA */
 
+/* Writes `vectors` vectors, of which the last has only `last` floats. */
+static inline __attribute__((always_inline)) void weigh_vectors(const float *in, ptrdiff_t stride,
+                                                                const cf32 *weights, size_t terms,
+                                                                float *out, size_t vectors,
+                                                                size_t last)
+{
+    floats by_re[UNROLL] = {{0}};
+    floats by_im[UNROLL] = {{0}};
+    for (size_t k = 0; k < terms; k++) {
+        const float *row = in + 2 * (ptrdiff_t)k * stride;
+        for (size_t v = 0; v < vectors; v++) {
+            bool whole = v + 1 < vectors || last == WIDTH;
+            floats x = whole ? LOAD(row + v * WIDTH) : LOAD_FIRST(row + v * WIDTH, last);
+            __asm__("" : "+v"(x)); /* or GCC loads it once for each FMA */
+            by_re[v] = FMA(x, SPLAT(weights[k].re), by_re[v]);
+            by_im[v] = FMA(x, SPLAT(weights[k].im), by_im[v]);
+        }
+    }
+    for (size_t v = 0; v < vectors; v++) {
+        if (v + 1 < vectors || last == WIDTH)
+            STORE(out + v * WIDTH, plus_j_times(by_re[v], by_im[v]));
+        else
+            STORE_FIRST(out + v * WIDTH, last, plus_j_times(by_re[v], by_im[v]));
+    }
+}
+
 static void weigh(const cf32 *in, ptrdiff_t stride, const cf32 *weights, size_t terms, cf32 *out,
                   size_t count)
 {
-    size_t at = 0;
-    for (; at + UNROLL * WIDTH <= 2 * count; at += UNROLL * WIDTH) {
-        floats by_re[UNROLL] = {{0}};
-        floats by_im[UNROLL] = {{0}};
-        for (size_t k = 0; k < terms; k++) {
-            const float *row = (const float *)(in + (ptrdiff_t)k * stride) + at;
-            for (size_t v = 0; v < UNROLL; v++) {
-                floats x = LOAD(row + v * WIDTH);
-                __asm__("" : "+v"(x)); /* or GCC loads it once for each FMA */
-                by_re[v] = FMA(x, SPLAT(weights[k].re), by_re[v]);
-                by_im[v] = FMA(x, SPLAT(weights[k].im), by_im[v]);
-            }
-        }
-        for (size_t v = 0; v < UNROLL; v++)
-            STORE((float *)out + at + v * WIDTH, plus_j_times(by_re[v], by_im[v]));
-    }
-    for (; at < 2 * count; at += WIDTH) {
-        size_t part = 2 * count - at < WIDTH ? 2 * count - at : WIDTH;
-        floats by_re = {0};
-        floats by_im = {0};
-        for (size_t k = 0; k < terms; k++) {
-            floats x = LOAD_FIRST((const float *)(in + (ptrdiff_t)k * stride) + at, part);
-            by_re = FMA(x, SPLAT(weights[k].re), by_re);
-            by_im = FMA(x, SPLAT(weights[k].im), by_im);
-        }
-        STORE_FIRST((float *)out + at, part, plus_j_times(by_re, by_im));
-    }
+    const float *from = (const float *)in;
+    float *to = (float *)out;
+    size_t left = 2 * count;
+    for (; left >= UNROLL * WIDTH;
+         left -= UNROLL * WIDTH, from += UNROLL * WIDTH, to += UNROLL * WIDTH)
+        weigh_vectors(from, stride, weights, terms, to, UNROLL, WIDTH);
+    /* A constant number of vectors keeps the sums in registers. */
+    if (left > 3 * WIDTH)
+        weigh_vectors(from, stride, weights, terms, to, 4, left - 3 * WIDTH);
+    else if (left > 2 * WIDTH)
+        weigh_vectors(from, stride, weights, terms, to, 3, left - 2 * WIDTH);
+    else if (left > WIDTH)
+        weigh_vectors(from, stride, weights, terms, to, 2, left - WIDTH);
+    else if (left > 0)
+        weigh_vectors(from, stride, weights, terms, to, 1, left);
 }
 
 #ifdef __AVX512F__
