@@ -8,7 +8,7 @@
 /* FFTW's planner is not thread-safe, and nodes may be threads. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
-fft *fft_create(size_t size, size_t count, bool inverse)
+fft *fft_batch_create(size_t size, size_t count, bool inverse)
 {
     /* One alignment and no measuring, since the choice of plan shows in the rounding. */
     size_t bytes = (size * count * sizeof(cf32) + 63) / 64 * 64;
@@ -27,16 +27,16 @@ fft *fft_create(size_t size, size_t count, bool inverse)
     }
     if (self->plan)
         return self;
-    fft_destroy(self);
+    fft_batch_destroy(self);
     return NULL;
 }
 
-void fft_execute(const fft *self)
+void fft_batch_execute(const fft *self)
 {
     fftwf_execute(self->plan);
 }
 
-void fft_destroy(void *self)
+void fft_batch_destroy(void *self)
 {
     fft *batch = self;
     pthread_mutex_lock(&planner);

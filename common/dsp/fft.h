@@ -13,6 +13,6 @@ typedef struct {
 } fft;
 
 /* NULL if memory runs out. */
-fft *fft_create(size_t size, size_t count, bool inverse);
-void fft_execute(const fft *self);
-void fft_destroy(void *self);
+fft *fft_batch_create(size_t size, size_t count, bool inverse);
+void fft_batch_execute(const fft *self);
+void fft_batch_destroy(void *self);

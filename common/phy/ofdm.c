@@ -24,9 +24,9 @@ ptrdiff_t ofdm_bin(ofdm_format format, size_t carrier)
 ofdm *ofdm_create(arena *memory, ofdm_format format, size_t symbols, bool transmit)
 {
     ofdm *self = NEW(memory, ofdm, 1);
-    *self = (ofdm){format, must_have(fft_create(format.subcarriers, symbols, transmit)),
+    *self = (ofdm){format, must_have(fft_batch_create(format.subcarriers, symbols, transmit)),
                    1 / sqrtf((float)format.subcarriers)};
-    arena_defer(memory, fft_destroy, self->transform);
+    arena_defer(memory, fft_batch_destroy, self->transform);
     return self;
 }
 
@@ -69,7 +69,7 @@ VECTORISED void ofdm_get_cells(const ofdm *self, size_t symbol, grid row)
 
 void ofdm_execute(ofdm *self)
 {
-    fft_execute(self->transform);
+    fft_batch_execute(self->transform);
 }
 
 void ofdm_get_samples(const ofdm *self, size_t symbol, cf32 *out)

@@ -14,11 +14,11 @@ struct periodogram {
 periodogram *periodogram_create(arena *memory, size_t bins)
 {
     periodogram *self = NEW(memory, periodogram, 1);
-    *self = (periodogram){.transform = must_have(fft_create(bins, 1, false)),
+    *self = (periodogram){.transform = must_have(fft_batch_create(bins, 1, false)),
                           .bins = bins,
                           .window = NEW(memory, float, bins),
                           .power = NEW(memory, double, bins)};
-    arena_defer(memory, fft_destroy, self->transform);
+    arena_defer(memory, fft_batch_destroy, self->transform);
     for (size_t i = 0; i < bins; i++)
         self->window[i] = (float)pow(sin(M_PI * (double)i / (double)bins), 2);
     return self;
@@ -32,7 +32,7 @@ void periodogram_add(periodogram *self, const cf32 *samples, size_t count)
         if (++self->filled < self->bins)
             continue;
         self->filled = 0;
-        fft_execute(self->transform);
+        fft_batch_execute(self->transform);
         for (size_t bin = 0; bin < self->bins; bin++) {
             cf32 value = self->transform->out[bin];
             self->power[bin] += value.re * value.re + value.im * value.im;
