@@ -15,6 +15,7 @@
 #include "base/clock.h"
 
 enum { RELAYS = 2, LINKS = 2 * RELAYS, SAMPLES = 256 * 152, BYTES = 8 * SAMPLES, QUEUE = 16 };
+enum { LONGEST_SECONDS = 60 };
 
 /* In memory that all processes share. Link i leads to relay i, and link RELAYS + i away from it. */
 typedef struct {
@@ -31,7 +32,8 @@ static void *open_link(void *context, noticeboard *board, int link, int type)
         zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, board->secret_key, 41);
         zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, board->public_key, 41);
         zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, board->public_key, 41);
-        zmq_setsockopt(socket, ZMQ_CURVE_SERVER, &(int){type == ZMQ_PULL}, sizeof(int));
+        if (type == ZMQ_PULL)
+            zmq_setsockopt(socket, ZMQ_CURVE_SERVER, &(int){1}, sizeof(int));
     }
     char *endpoint = (char *)board->endpoint[link];
     if (type == ZMQ_PULL) {
@@ -47,7 +49,8 @@ static void *open_link(void *context, noticeboard *board, int link, int type)
 }
 
 /* Returns the batches a second that came in. */
-static double pass_batches(noticeboard *board, int first_in, int ins, int first_out, int outs, double seconds)
+static double pass_batches(noticeboard *board, int first_in, int ins, int first_out, int outs,
+                           double seconds)
 {
     static char zeros[2 * BYTES];
     void *context = zmq_ctx_new();
@@ -74,7 +77,8 @@ static double pass_batches(noticeboard *board, int first_in, int ins, int first_
 
 int main(int argc, char **argv)
 {
-    noticeboard *board = mmap(NULL, sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    noticeboard *board =
+        mmap(NULL, sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (argc != 3 || board == MAP_FAILED)
         return 2;
     board->curve = strcmp(argv[1], "curve") == 0;
@@ -83,6 +87,7 @@ int main(int argc, char **argv)
     mallopt(M_MMAP_THRESHOLD, 1 << 24);
     mallopt(M_TRIM_THRESHOLD, 1 << 30);
 
+    alarm(LONGEST_SECONDS);
     for (int relay = -1; relay < RELAYS; relay++) {
         if (fork() != 0)
             continue;

@@ -18,8 +18,8 @@ def transport(rounds: int) -> None:
     def rate(changes: Settings) -> float:
         return timed({**REFERENCE, **changes}).rate
 
-    def cpu_cost(relays: int) -> float:
-        run = timed({**REFERENCE, "phy.relays": relays, "run.max_bits": 6e7 / relays ** 1.35})
+    def cpu_cost(relays: int, bits: float) -> float:
+        run = timed({**REFERENCE, "phy.relays": relays, "run.max_bits": bits})
         return run.cpu_seconds / run.samples / relays
 
     with tempfile.TemporaryDirectory() as keys:
@@ -37,7 +37,7 @@ def transport(rounds: int) -> None:
             "GNU Radio": lambda: float(output_of("/usr/bin/python3", HERE / "gnuradio_fading.py")),
         })
     show("Million samples a second", [(name, f"{rate / 1e6:.3g}") for name, rate in rates.items()])
-    costs = medians(rounds, {"2": lambda: cpu_cost(2), "16": lambda: cpu_cost(16)})
+    costs = medians(rounds, {"2": lambda: cpu_cost(2, 2e7), "16": lambda: cpu_cost(16, 7e5)})
     pairs = [("tcp", "bare ZeroMQ"), ("tcp, CURVE", "bare ZeroMQ, CURVE"), ("tcp", "GNU Radio"),
              ("heavy receiver", "tcp"), ("inproc", "tcp")]
     show("Ratios", [*((f"{a} / {b}", f"{rates[a] / rates[b]:.3g}") for a, b in pairs),
@@ -50,7 +50,7 @@ def latency(rounds: int) -> None:
     lines = [("start-up to the first result, and exit", f"{1e3 * start_up:.0f} ms")]
     for rate in (23.04e6, 15.36e6, 7.68e6, 1.92e6):
         run = timed({**REFERENCE, "run.realtime": "true", "phy.sample_rate": rate,
-                     "run.max_bits": 5 * rate * 128 / 304})
+                     "run.max_bits": round(5 * rate * 128 / 304)})
         mean, worst = map(float, re.findall(r"([\d.]+) ms", run.messages))
         holds = worst < 50
         lines.append((f"paced for 5 s at {rate / 1e6:g} MS/s", f"{'holds' if holds else 'lags'}: "
@@ -134,7 +134,7 @@ def paper(_rounds: int) -> None:
 
 def importance(_rounds: int) -> None:
     lines = []
-    for relays, snr_db in ((2, 45), (4, 33)):
+    for relays, snr_db in ((2, 45), (4, 32)):
         point = {**THREADS, "phy.relays": relays, "channel.snr_db": snr_db, "run.max_bits": 1e12}
         weighted, plain = (timed({**point, "run.importance": on}) for on in ("true", "false"))
         lines.append((f"{relays} relays at {snr_db} dB",

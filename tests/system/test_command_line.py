@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from harness import BIN, SCENARIOS, command_line, counts, relaylab, run
+from tools import read_to_end
 
 COLUMNS = ("bits,bit_errors,ber,ber_low,ber_high,codewords,codeword_errors,bler,bler_low,bler_high,"
            "drops,samples,seconds,stop")
@@ -15,15 +16,10 @@ def on_terminal(*arguments, settings, **environment):
     process = subprocess.Popen(command_line(*arguments, settings=settings), stdout=theirs,
                                stderr=theirs, env={**os.environ, "TERM": "xterm", **environment})
     os.close(theirs)
-    shown = b""
-    try:
-        while piece := os.read(ours, 4096):
-            shown += piece
-    except OSError:
-        pass
+    shown = read_to_end(ours)
     os.close(ours)
     assert process.wait() == 0
-    return shown.decode()
+    return shown
 
 
 @pytest.mark.parametrize("program", ["", "-source", "-relay", "-dest"])

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from harness import BIN, ROOT
-from tools import require
+from tools import read_to_end, require
 
 SHELLS = {
     "bash": (["bash", "--norc", "-i"], ""),
@@ -26,16 +26,6 @@ LINES = {
         "relaylab run --set receiver.sampling=single,fractional",
     "relaylab-relay --listen tcp://a:1 --ins\t": "relaylab-relay --listen tcp://a:1 --insecure",
 }
-
-
-def read_to_end(terminal):
-    output = b""
-    try:
-        while chunk := os.read(terminal, 4096):
-            output += chunk
-    except OSError:
-        pass
-    return output.decode()
 
 
 @pytest.mark.parametrize("shell", ["bash", pytest.param("zsh", marks=pytest.mark.integration)])

@@ -1,4 +1,5 @@
 """Runs programs other than relaylab's."""
+import os
 import shutil
 import subprocess
 
@@ -17,3 +18,13 @@ def require(*tools):
     for tool in tools:
         if not shutil.which(tool):
             pytest.skip(f"{tool} is not installed")
+
+
+def read_to_end(terminal):
+    output = b""
+    try:
+        while chunk := os.read(terminal, 4096):
+            output += chunk
+    except OSError:
+        pass
+    return output.decode()

@@ -1,4 +1,4 @@
-/* A stream's mean power density, from Hann windows. liquid-dsp's would clash with dsp/fft.h. */
+/* A stream's mean power density, from Hann windows. */
 #pragma once
 
 #include "base/arena.h"
