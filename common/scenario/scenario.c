@@ -143,6 +143,48 @@ static void note_idle_decay(const scenario *self, text *notes)
                  KEY_NAME(idle->key));
 }
 
+static bool may_have_first_hop(const setting_list *list)
+{
+    const setting *scheme = settings_find(list, key_named("phy.scheme"));
+    const setting *chosen = settings_find(list, key_named("phy.topology"));
+    return holds_choice(chosen, TOPOLOGY_RELAY) ||
+           ((!chosen || holds_choice(chosen, TOPOLOGY_AUTO)) &&
+            (!scheme || holds_choice(scheme, SCHEME_DSTC)));
+}
+
+static bool is_zero(const setting *item)
+{
+    key_type type = item->key.row->type;
+    return item->count == 1 && ((type == TYPE_REAL && item->values->real == 0) ||
+                                (type == TYPE_INTEGER && item->values->integer == 0));
+}
+
+/* A sweep of a key that reaches no link would pass for a flat curve. */
+static void note_absent_links(const scenario *self, text *notes)
+{
+    bool first_hop = false;
+    const setting *late = NULL;
+    const setting *sr = NULL;
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        const setting_list *list = &part->settings;
+        first_hop |= may_have_first_hop(list);
+        for (const setting *item = list->items; item < list->items + list->count; item++) {
+            if (!setting_is_given(item) || is_zero(item))
+                continue;
+            late = item->key.level == LEVEL_CHANNEL && item->key.row->late ? item : late;
+            sr = item->key.level == LEVEL_SR ? item : sr;
+        }
+    }
+    if (late && measure_reach(self).relays == 1)
+        text_add(notes,
+                 "%s: note: %s has no effect, as it is for relays 2 and up; the only relay takes "
+                 "rd1.%s\n",
+                 late->place, KEY_NAME(late->key), late->key.row->name);
+    if (sr && !first_hop)
+        text_add(notes, "%s: note: %s has no effect, as antennas have no link from the source\n",
+                 sr->place, KEY_NAME(sr->key));
+}
+
 static bool assemble(scenario *self, sources *written, failure *why)
 {
     self->case_count = MAX(written->case_count, 1);
@@ -160,6 +202,7 @@ static bool assemble(scenario *self, sources *written, failure *why)
             text_add(&written->notes, "%s: note: %s\n", item->place, item->note);
     }
     note_idle_decay(self, &written->notes);
+    note_absent_links(self, &written->notes);
     self->notes = text_string(&written->notes);
     return sweep_lay_out(self, written, why);
 }

@@ -119,6 +119,17 @@ TEST(a_decay_without_its_profile_gets_a_note)
                         "");
 }
 
+TEST(a_key_that_reaches_no_link_gets_a_note)
+{
+    assert_contains(scenario_notes(LOAD("phy.scheme = dpsk\nchannel.delay = 0:0.5:1")),
+                    "takes rd1.delay");
+    assert_contains(scenario_notes(LOAD("phy.scheme = dsfbc\nsr1.taps = 3")),
+                    "sr1.taps has no effect");
+    assert_string_equal(scenario_notes(LOAD("phy.scheme = dpsk\nchannel.delay = 0")), "");
+    assert_string_equal(
+        scenario_notes(LOAD("phy.scheme = dpsk, dstc\nchannel.delay = 1\nsr1.taps = 3")), "");
+}
+
 static const char *blamed(const scenario *loaded, size_t point, const char *name)
 {
     failure_set(&why, name, "bad");
@@ -186,6 +197,7 @@ int main(void)
         SCENARIO_TEST(listed_taps_imply_their_profile_and_a_new_profile_sheds_the_old),
         SCENARIO_TEST(contradictions_blame_their_line),
         SCENARIO_TEST(a_decay_without_its_profile_gets_a_note),
+        SCENARIO_TEST(a_key_that_reaches_no_link_gets_a_note),
         SCENARIO_TEST(blame_falls_back_to_the_channel_and_then_the_file),
         SCENARIO_TEST(slips_get_a_suggestion),
         SCENARIO_TEST(only_finite_decimal_numbers_in_range_are_taken),
