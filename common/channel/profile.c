@@ -10,14 +10,20 @@ typedef struct {
 static const standard_profile *standard(profile_id id)
 {
     /* COST 207's six-path profiles as IT++ lists them, and those of 3GPP TS 36.104. */
-    static const standard_profile tu = {6, {0, 200, 500, 1600, 2300, 5000}, {-3, 0, -2, -6, -8, -10}};
-    static const standard_profile bu = {6, {0, 300, 1000, 1600, 5000, 6600}, {-2.5, 0, -3, -5, -2, -4}};
-    static const standard_profile epa = {7, {0, 30, 70, 90, 110, 190, 410}, {0, -1, -2, -3, -8, -17.2, -20.8}};
-    static const standard_profile eva = {9, {0, 30, 150, 310, 370, 710, 1090, 1730, 2510}, {0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9}};
-    static const standard_profile etu = {9, {0, 50, 120, 200, 230, 500, 1600, 2300, 5000}, {-1, -1, -1, 0, 0, 0, -3, -5, -7}};
+    static const standard_profile tu = {
+        6, {0, 200, 500, 1600, 2300, 5000}, {-3, 0, -2, -6, -8, -10}};
+    static const standard_profile bu = {
+        6, {0, 300, 1000, 1600, 5000, 6600}, {-2.5, 0, -3, -5, -2, -4}};
+    static const standard_profile epa = {
+        7, {0, 30, 70, 90, 110, 190, 410}, {0, -1, -2, -3, -8, -17.2, -20.8}};
+    static const standard_profile eva = {9,
+                                         {0, 30, 150, 310, 370, 710, 1090, 1730, 2510},
+                                         {0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9}};
+    static const standard_profile etu = {
+        9, {0, 50, 120, 200, 230, 500, 1600, 2300, 5000}, {-1, -1, -1, 0, 0, 0, -3, -5, -7}};
     static const standard_profile *const by_id[] = {
-        [PROFILE_TU] = &tu, [PROFILE_BU] = &bu, [PROFILE_EPA] = &epa, [PROFILE_EVA] = &eva,
-        [PROFILE_ETU] = &etu, [PROFILE_CH1] = &tu, [PROFILE_CH2] = &tu, [PROFILE_CH3] = &bu,
+        [PROFILE_TU] = &tu,   [PROFILE_BU] = &bu,  [PROFILE_EPA] = &epa, [PROFILE_EVA] = &eva,
+        [PROFILE_ETU] = &etu, [PROFILE_CH1] = &tu, [PROFILE_CH2] = &tu,  [PROFILE_CH3] = &bu,
     };
     return by_id[id];
 }
@@ -42,7 +48,8 @@ void profile_paths(const link_config *link, double sample_rate, path_profile *ou
     double decay_db = link->profile == PROFILE_EXPONENTIAL ? link->decay_db : 0;
     double total = 0;
     for (size_t i = 0; i < out->count; i++) {
-        double delay = delays.count ? delays.values[i] * (in_ns ? sample_rate / 1e9 : 1) : (double)i;
+        double delay =
+            delays.count ? delays.values[i] * (in_ns ? sample_rate / 1e9 : 1) : (double)i;
         /* A change of units must not turn a whole delay into a fractional one. */
         bool whole = fabs(delay - rint(delay)) < 1e-9;
         out->delay[i] = whole ? rint(delay) : delay;

@@ -20,7 +20,8 @@ static bool ldpc_size(const char *alist, size_t *length, size_t *information_bit
         size_t length, information_bits;
     } known;
     unsigned char digest[sizeof known.digest];
-    crypto_generichash(digest, sizeof digest, (const unsigned char *)alist, alist ? strlen(alist) + 1 : 0, NULL, 0);
+    crypto_generichash(digest, sizeof digest, (const unsigned char *)alist,
+                       alist ? strlen(alist) + 1 : 0, NULL, 0);
     if (memcmp(digest, known.digest, sizeof digest) != 0) {
         arena *memory = arena_create();
         const ldpc *code = ldpc_create(memory, alist, why);
@@ -65,8 +66,9 @@ frame_code *frame_code_create(arena *memory, const config *settings, frame_size 
 {
     failure unused;
     frame_code *self = NEW(memory, frame_code, 1);
-    *self = (frame_code){settings, size,
-                         size.words ? must_have(ldpc_create(memory, settings->phy.ldpc_alist, &unused)) : NULL};
+    *self = (frame_code){
+        settings, size,
+        size.words ? must_have(ldpc_create(memory, settings->phy.ldpc_alist, &unused)) : NULL};
     return self;
 }
 

@@ -8,7 +8,7 @@
 typedef struct {
     size_t words; /* LDPC words; 0 without that code */
     size_t information_bits;
-    size_t depth; /* bits in one copy */
+    size_t depth;      /* bits in one copy */
     size_t coded_bits; /* 0 if there is no code at all */
 } frame_size;
 

@@ -126,7 +126,8 @@ void mapper_llrs(const mapper *self, const float *metrics, size_t width, float *
         for (size_t value = 0; value < (size_t)1 << self->group_bits; value++) {
             uint8_t labels[2] = {0};
             put_value(self, value, group, labels);
-            metric[value] = first[labels[0] * width] + (self->group_labels == 2 ? second[labels[1] * width] : 0);
+            metric[value] = first[labels[0] * width] +
+                            (self->group_labels == 2 ? second[labels[1] * width] : 0);
         }
         group_llrs(metric, self->group_bits, llrs + group * self->group_bits);
     }

@@ -22,4 +22,5 @@ size_t mapper_bit_errors(const mapper *self, const uint8_t *sent, const uint8_t 
 
 /* Exact LLRs, positive for a 0, from metrics laid out as a scheme leaves them: rows of `width`,
  * `order` rows for each run of `width` labels. */
-void mapper_llrs(const mapper *self, const float *metrics, size_t width, float *llrs, size_t groups);
+void mapper_llrs(const mapper *self, const float *metrics, size_t width, float *llrs,
+                 size_t groups);

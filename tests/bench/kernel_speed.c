@@ -39,7 +39,8 @@ int main(void)
             double started = clock_now();
             for (int repeat = 0; repeat < REPEATS; repeat++)
                 cases[i].run(table);
-            printf("%s, %s\t%f\n", cases[i].name, table->name, 1e9 * (clock_now() - started) / REPEATS / COUNT);
+            printf("%s, %s\t%f\n", cases[i].name, table->name,
+                   1e9 * (clock_now() - started) / REPEATS / COUNT);
         }
     }
     return 0;

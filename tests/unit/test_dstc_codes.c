@@ -17,8 +17,13 @@ static code_book book_of(arena *memory, size_t size, const char *modulation_name
     const plan *layout = planned(memory, "phy.relays=%zu;phy.modulation=%s", size, modulation_name);
     const scheme_shape *shape = &layout->setup.shape;
     bool linear = size <= 2 || size == 4;
-    return (code_book){layout, linear ? linear_code_create(memory, size, layout->config->phy.modulation, 1) : circulant_code_create(memory, size, 1),
-                       size, (size_t)pow((double)shape->order, (double)shape->parts), grid_create(memory, size, 1), grid_create(memory, size, 1)};
+    return (code_book){layout,
+                       linear ? linear_code_create(memory, size, layout->config->phy.modulation, 1)
+                              : circulant_code_create(memory, size, 1),
+                       size,
+                       (size_t)pow((double)shape->order, (double)shape->parts),
+                       grid_create(memory, size, 1),
+                       grid_create(memory, size, 1)};
 }
 
 static void codeword(const code_book *book, size_t index, matrix out)
@@ -77,7 +82,8 @@ static void assert_commutes(const code_book *book, matrix v, size_t relay)
     for (size_t t = 0; t < book->size; t++) {
         for (size_t u = 0; u < book->size; u++) {
             double complex entry = v[own.from[t]][own.from[u]];
-            double complex gap = v[t][u] * own.sign[u] - own.sign[t] * (own.conjugate ? conj(entry) : entry);
+            double complex gap =
+                v[t][u] * own.sign[u] - own.sign[t] * (own.conjugate ? conj(entry) : entry);
             assert_true(fabs(creal(gap)) + fabs(cimag(gap)) < 1e-6);
         }
     }
@@ -91,7 +97,7 @@ static void check_code(size_t size, const char *modulation_name)
     for (size_t i = 0; i < book.codewords; i++) {
         codeword(&book, i, words[i]);
         assert_unitary(words[i], size);
-        for (size_t relay = size > 4 ? i % size : 0; relay < size; relay += size > 4 ? size : 1)
+        for (size_t relay = size > 4 ? i % size : 0; relay<size; relay += size> 4 ? size : 1)
             assert_commutes(&book, words[i], relay);
     }
     /* A circulant code's differences depend only on the difference of the shifts. */
@@ -99,7 +105,8 @@ static void check_code(size_t size, const char *modulation_name)
         for (size_t j = i + 1; j < book.codewords; j++) {
             for (size_t row = 0; row < size; row++)
                 for (size_t column = 0; column < size; column++)
-                    words[book.codewords][row][column] = words[i][row][column] - words[j][row][column];
+                    words[book.codewords][row][column] =
+                        words[i][row][column] - words[j][row][column];
             assert_true(smallest_pivot(words[book.codewords], size) > 1e-3);
         }
     }
@@ -140,7 +147,9 @@ TEST(the_sent_vector_keeps_its_norm_over_a_long_drop)
         random_bytes(&draws, 7, labels, 2);
         layout->scheme->encode(encoder, block, labels, cells);
     }
-    assert_near(power_of((cf32){cells.re[0], cells.im[0]}) + power_of((cf32){cells.re[1], cells.im[1]}), 2, 1e-4);
+    assert_near(power_of((cf32){cells.re[0], cells.im[0]}) +
+                    power_of((cf32){cells.re[1], cells.im[1]}),
+                2, 1e-4);
     arena_destroy(memory);
 }
 

@@ -9,8 +9,13 @@ static fading *fading_of(arena *memory, const char *settings, double doppler, do
     const link_config *link = &planned(memory, "%s", settings)->config->rd[0];
     path_profile *paths = NEW(memory, path_profile, 1);
     profile_paths(link, 1e6, paths);
-    return fading_create(memory, &(fading_model){.seed = 1, .paths = paths, .gain = pow(10, link->gain_db / 10), .rician_k = link->rician_k,
-                                                 .doppler = doppler, .duration = duration, .antennas = 1});
+    return fading_create(memory, &(fading_model){.seed = 1,
+                                                 .paths = paths,
+                                                 .gain = pow(10, link->gain_db / 10),
+                                                 .rician_k = link->rician_k,
+                                                 .doppler = doppler,
+                                                 .duration = duration,
+                                                 .antennas = 1});
 }
 
 static void assert_tap_powers(const char *settings, const double *shares, size_t count, double gain)
@@ -38,7 +43,8 @@ static void assert_tap_powers(const char *settings, const double *shares, size_t
 TEST(taps_are_independent_and_have_their_profiles_powers)
 {
     assert_tap_powers("channel.taps=6", (double[]){1, 1, 1, 1, 1, 1}, 6, 1);
-    assert_tap_powers("channel.taps=3;channel.profile=exponential;channel.decay_db=10", (double[]){100, 10, 1}, 3, 1);
+    assert_tap_powers("channel.taps=3;channel.profile=exponential;channel.decay_db=10",
+                      (double[]){100, 10, 1}, 3, 1);
     assert_tap_powers("channel.tap_powers_db=-10 0;rd1.gain_db=-20", (double[]){1, 10}, 2, 0.01);
 }
 
@@ -107,7 +113,8 @@ TEST(one_long_drop_has_the_autocorrelation_j0_over_time)
         gains[sample] = *fading_at(link, sample);
     /* The drop holds 50000 Doppler cycles. */
     for (int lag = 0; lag < LAGS; lag += 3)
-        assert_near(cabs(correlation_of(gains + lag, gains, COUNT) - j0(2 * M_PI * 0.05 * lag)), 0, 0.02);
+        assert_near(cabs(correlation_of(gains + lag, gains, COUNT) - j0(2 * M_PI * 0.05 * lag)), 0,
+                    0.02);
     arena_destroy(memory);
 }
 

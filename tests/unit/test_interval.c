@@ -44,7 +44,9 @@ TEST(intervals_cover_the_true_rate_of_rare_bursts)
         for (int run = 0; run < RUNS; run++) {
             tally counts = {0};
             for (uint64_t trial = 0; trial < trials; trial++) {
-                uint64_t errors[METRICS] = {random_uniform(&draws) < 0.01 ? (uint64_t)ceil(-10 * log(random_uniform(&draws))) : 0};
+                uint64_t errors[METRICS] = {random_uniform(&draws) < 0.01
+                                                ? (uint64_t)ceil(-10 * log(random_uniform(&draws)))
+                                                : 0};
                 tally_add_trial(&counts, errors, 1);
             }
             estimate found = estimate_rate(&counts.of[METRIC_BITS], trials, SIZE);

@@ -29,7 +29,8 @@ TEST(every_level_weighs_as_the_sum_in_doubles_and_writes_no_further)
             for (size_t i = 0; i < count; i++) {
                 double complex sum = 0;
                 for (size_t k = 0; k < terms; k++)
-                    sum += cf32_widen(weights[k]) * cf32_widen(in[21 + (ptrdiff_t)i + (ptrdiff_t)k * stride]);
+                    sum += cf32_widen(weights[k]) *
+                           cf32_widen(in[21 + (ptrdiff_t)i + (ptrdiff_t)k * stride]);
                 assert_near(cabs(cf32_widen(out[i]) - sum), 0, 1e-5);
             }
         }
@@ -38,7 +39,8 @@ TEST(every_level_weighs_as_the_sum_in_doubles_and_writes_no_further)
 
 TEST(every_level_gives_the_sine_also_at_the_quadrants_edges)
 {
-    uint32_t turns[4096] = {0, 1, 0x3fffffff, 0x40000000, 0x40000001, 0x7fffffff, 0x80000000, 0xbfffffff, 0xc0000000, 0xffffffff};
+    uint32_t turns[4096] = {0,          1,          0x3fffffff, 0x40000000, 0x40000001,
+                            0x7fffffff, 0x80000000, 0xbfffffff, 0xc0000000, 0xffffffff};
     random_stream draws = {3};
     for (size_t i = 10; i < COUNT_OF(turns); i++)
         turns[i] = (uint32_t)random_word(&draws);
@@ -79,7 +81,8 @@ TEST(noise_has_gaussian_tails_out_to_five_sigma)
         /* The inner bands are counted on fewer pieces, to stay quick. */
         size_t nearest = i % 100 ? 3 : 1;
         for (size_t k = 0; k < (size_t)2 * PIECE; k++)
-            for (size_t sigmas = nearest; sigmas <= 5 && fabsf(parts[k]) > (float)sigmas * (float)M_SQRT1_2; sigmas++)
+            for (size_t sigmas = nearest;
+                 sigmas <= 5 && fabsf(parts[k]) > (float)sigmas * (float)M_SQRT1_2; sigmas++)
                 beyond[sigmas]++;
     }
     for (int sigmas = 1; sigmas <= 5; sigmas++) {
@@ -109,7 +112,11 @@ TEST(streams_of_other_seeds_purposes_links_and_drops_are_uncorrelated)
     enum { COUNT = 1 << 14 };
     static cf32 drawn[5][COUNT];
     for (uint64_t i = 0; i < 5; i++)
-        fill_random(drawn[i], COUNT, random_start(random_key_for(i == 1, i == 2 ? RANDOM_NOISE : RANDOM_FADING, i == 3), i == 4).counter);
+        fill_random(
+            drawn[i], COUNT,
+            random_start(random_key_for(i == 1, i == 2 ? RANDOM_NOISE : RANDOM_FADING, i == 3),
+                         i == 4)
+                .counter);
     for (size_t i = 1; i < 5; i++)
         assert_near(cabs(correlation_of(drawn[0], drawn[i], COUNT)), 0, 4 / sqrt(COUNT));
 }
@@ -124,7 +131,9 @@ TEST(rotation_keeps_its_phase_far_into_a_run)
     uint64_t step = phase_from_turns(turns_per_sample);
     samples_rotate(x, far * step, step, COUNT_OF(x));
     for (size_t i = 0; i < COUNT_OF(x); i++)
-        assert_near(cabs(cf32_widen(x[i]) - cexp(2 * M_PI * I * turns_per_sample * (double)(far + i))), 0, 1e-6);
+        assert_near(
+            cabs(cf32_widen(x[i]) - cexp(2 * M_PI * I * turns_per_sample * (double)(far + i))), 0,
+            1e-6);
 }
 
 int main(void)

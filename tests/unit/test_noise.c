@@ -24,12 +24,15 @@ static void assert_white(const cf32 *stream, double power)
         squares += cf32_widen(stream[i]) * cf32_widen(stream[i]) / COUNT;
     assert_near(cabs(squares) / power, 0, M_SQRT2 * TOLERANCE);
     for (size_t lag = 0; lag <= (size_t)2 * LAGS; lag++)
-        assert_near(cabs(correlation_of(stream + lag, stream, COUNT) / power - (lag == 0)), 0, TOLERANCE);
+        assert_near(cabs(correlation_of(stream + lag, stream, COUNT) / power - (lag == 0)), 0,
+                    TOLERANCE);
 }
 
 TEST(each_stream_is_white_and_circular_with_the_set_power)
 {
-    const char *const cases[] = {"receiver.sampling=double", "receiver.sampling=double;channel.rolloff=0.2", "receiver.sampling=double;receiver.noise=independent"};
+    const char *const cases[] = {"receiver.sampling=double",
+                                 "receiver.sampling=double;channel.rolloff=0.2",
+                                 "receiver.sampling=double;receiver.noise=independent"};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         arena *memory = arena_create();
         const cf32 *streams = drawn(memory, cases[i], 10, i ? STRIDE : 7);
@@ -44,9 +47,13 @@ TEST(matched_noise_is_correlated_as_the_pulse_is)
     const double rolloffs[] = {0, 0.35, 0.9, 1};
     for (size_t i = 0; i < COUNT_OF(rolloffs); i++) {
         arena *memory = arena_create();
-        const cf32 *streams = drawn(memory, arena_print(memory, "receiver.sampling=double;channel.rolloff=%g", rolloffs[i]), 0, STRIDE);
+        const cf32 *streams = drawn(
+            memory, arena_print(memory, "receiver.sampling=double;channel.rolloff=%g", rolloffs[i]),
+            0, STRIDE);
         for (int l = -LAGS; l < LAGS; l++)
-            assert_near(cabs(correlation_of(streams + STRIDE + LAGS, streams + LAGS - l, COUNT) - raised_cosine(rolloffs[i], l + 0.5)), 0, TOLERANCE);
+            assert_near(cabs(correlation_of(streams + STRIDE + LAGS, streams + LAGS - l, COUNT) -
+                             raised_cosine(rolloffs[i], l + 0.5)),
+                        0, TOLERANCE);
         arena_destroy(memory);
     }
 }
@@ -62,7 +69,8 @@ TEST(matched_noise_keeps_its_correlation_at_a_drops_edges)
 TEST(independent_streams_and_antennas_share_nothing)
 {
     arena *memory = arena_create();
-    const cf32 *streams = drawn(memory, "receiver.sampling=double;receiver.noise=independent;receiver.antennas=2", 0, 100);
+    const cf32 *streams = drawn(
+        memory, "receiver.sampling=double;receiver.noise=independent;receiver.antennas=2", 0, 100);
     for (size_t other = 1; other < 4; other++)
         assert_near(cabs(correlation_of(streams, streams + other * STRIDE, COUNT)), 0, TOLERANCE);
     arena_destroy(memory);
@@ -71,7 +79,9 @@ TEST(independent_streams_and_antennas_share_nothing)
 TEST(the_on_time_noise_is_the_same_for_every_receiver)
 {
     arena *memory = arena_create();
-    assert_memory_equal(drawn(memory, "receiver.sampling=single", 0, 300), drawn(memory, "receiver.sampling=fractional", 0, 300), STRIDE * sizeof(cf32));
+    assert_memory_equal(drawn(memory, "receiver.sampling=single", 0, 300),
+                        drawn(memory, "receiver.sampling=fractional", 0, 300),
+                        STRIDE * sizeof(cf32));
     arena_destroy(memory);
 }
 

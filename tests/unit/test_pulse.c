@@ -4,7 +4,8 @@
 
 static double textbook_pulse(double rolloff, double t)
 {
-    return sin(M_PI * t) / (M_PI * t) * cos(M_PI * rolloff * t) / (1 - 4 * rolloff * rolloff * t * t);
+    return sin(M_PI * t) / (M_PI * t) * cos(M_PI * rolloff * t) /
+           (1 - 4 * rolloff * rolloff * t * t);
 }
 
 TEST(the_pulse_follows_its_formula_and_has_no_interference_at_whole_samples)
@@ -14,7 +15,8 @@ TEST(the_pulse_follows_its_formula_and_has_no_interference_at_whole_samples)
         assert_true(raised_cosine(rolloff, 0) == 1);
         for (int l = 1; l < 9; l++) {
             assert_true(raised_cosine(rolloff, l) == 0 && raised_cosine(rolloff, -l) == 0);
-            assert_near(raised_cosine(rolloff, l - 4.137), textbook_pulse(rolloff, l - 4.137), 1e-12);
+            assert_near(raised_cosine(rolloff, l - 4.137), textbook_pulse(rolloff, l - 4.137),
+                        1e-12);
         }
     }
 }
@@ -40,7 +42,8 @@ TEST(the_all_pass_pulse_is_a_true_delay_over_most_of_the_band)
         for (int percent = -40; percent <= 40; percent++) {
             double complex response = 0;
             for (int l = -(int)shape.lobes; l <= (int)shape.lobes; l++)
-                response += pulse_at(shape, l - delay) * cexp(-2 * M_PI * I * percent / 100 * (l - delay));
+                response +=
+                    pulse_at(shape, l - delay) * cexp(-2 * M_PI * I * percent / 100 * (l - delay));
             assert_near(cabs(response - 1), 0, 1e-3);
         }
     }
@@ -53,14 +56,17 @@ TEST(the_snr_of_each_subcarrier_is_equation_31)
     const double delays[] = {0.2, 0.4, 0.5, 0.6, 3.8};
     for (size_t i = 0; i < COUNT_OF(delays); i++) {
         arena *memory = arena_create();
-        const plan *layout = planned(memory, "channel.snr_db=25;channel.lobes=1;channel.delay=%g", delays[i]);
+        const plan *layout =
+            planned(memory, "channel.snr_db=25;channel.lobes=1;channel.delay=%g", delays[i]);
         const double *snr = mean_snr_by_carrier(memory, layout);
         for (size_t carrier = 0; carrier < 64; carrier++) {
             double complex late = 0;
             for (int l = -1; l <= 1; l++)
-                late += textbook_pulse(0.9, l - fmod(delays[i], 1)) * cexp(-2 * M_PI * I * ((double)carrier - 32) * l / 64);
+                late += textbook_pulse(0.9, l - fmod(delays[i], 1)) *
+                        cexp(-2 * M_PI * I * ((double)carrier - 32) * l / 64);
             double gains = 1 + pow(cabs(late), 2);
-            assert_near(snr[carrier], gain_squared * power / 2 * gains / (1 + gain_squared * gains), 1e-6);
+            assert_near(snr[carrier], gain_squared * power / 2 * gains / (1 + gain_squared * gains),
+                        1e-6);
         }
         arena_destroy(memory);
     }
