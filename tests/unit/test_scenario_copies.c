@@ -115,7 +115,12 @@ static void check_resolved(const scenario *drawn)
     const scenario *again = LOAD(resolved);
     assert_string_equal(scenario_resolved(again, memory), resolved);
     assert_string_equal(rows_of(again), rows_of(drawn));
-    assert_string_equal(scenario_notes(again), "");
+    /* A key that reaches no link stays in the copy, and so does its note; no other note may. */
+    for (char *note = strtok(arena_print(memory, "%s", scenario_notes(again)), "\n"); note;
+         note = strtok(NULL, "\n")) {
+        assert_contains(note, "has no effect, as ");
+        assert_contains(scenario_notes(drawn), strstr(note, ", as "));
+    }
     for (size_t point = 0; point < scenario_points(drawn); point++)
         assert_same_config(point_of(drawn, point), point_of(again, point));
 }
