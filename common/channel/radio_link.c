@@ -27,8 +27,8 @@ struct radio_link {
     double delay, drawn_delay;
     uint64_t half_sample_turn; /* of the frequency offset */
 
-    /* Each path's pulse, for each phase, at this fraction of a sample. */
-    double fraction;
+    /* Each path's pulse, for each phase, at the fraction of the delay that was last in force. */
+    double settled_delay, whole, fraction;
     size_t span, shape_first[MAX_PHASES], shape_count[MAX_PHASES];
     cf32 *shapes;
 
@@ -111,7 +111,7 @@ radio_link *link_create(arena *memory, const config *settings, hop which, size_t
     choose_step(self, model.doppler);
 
     size_t streams = frame->antennas * frame->phases;
-    self->fraction = NAN;
+    self->settled_delay = self->fraction = NAN;
     self->span = (size_t)self->paths.longest + 2 * frame->pulse.lobes + 2;
     self->shapes = NEW(memory, cf32, frame->phases * self->paths.count * self->span);
     self->now.taps = NEW(memory, cf32, streams * self->span);
@@ -177,27 +177,35 @@ static void shape_phase(radio_link *self, size_t phase)
     self->shape_count[phase] = end > first ? end - first : 1;
 }
 
+static void settle_delay(radio_link *self, double delay)
+{
+    self->settled_delay = delay;
+    self->whole = floor(delay);
+    /* Whole samples added to a delay disturb the last bits of its fraction. */
+    double fraction = rint((delay - self->whole) * 0x1p30) * 0x1p-30;
+    if (fraction == self->fraction)
+        return;
+    self->fraction = fraction;
+    for (size_t phase = 0; phase < self->frame.phases; phase++)
+        shape_phase(self, phase);
+}
+
 static void compute_knot(radio_link *self, uint64_t sample, knot *out)
 {
     const link_frame *frame = &self->frame;
     uint64_t drifted = MIN(MAX(sample, frame->origin) - frame->origin, frame->drop_samples);
     double drift = self->own->skew_ppm * 1e-6 * (double)drifted;
     double delay = self->delay + self->drawn_delay + drift;
-    double whole = floor(delay);
-    /* Whole samples added to a delay disturb the last bits of its fraction. */
-    double fraction = rint((delay - whole) * 0x1p30) * 0x1p-30;
-    if (fraction != self->fraction) {
-        self->fraction = fraction;
-        for (size_t phase = 0; phase < frame->phases; phase++)
-            shape_phase(self, phase);
-    }
+    if (delay != self->settled_delay)
+        settle_delay(self, delay);
     const cf32 *gains =
         fading_at(self->fading, self->step == self->hold ? sample : sample - sample % self->hold);
     size_t paths = self->paths.count;
     out->sample = sample;
     for (size_t phase = 0; phase < frame->phases; phase++) {
         size_t first = self->shape_first[phase];
-        out->first[phase] = (size_t)((double)(frame->latency + first) + whole) - frame->pulse.lobes;
+        out->first[phase] =
+            (size_t)((double)(frame->latency + first) + self->whole) - frame->pulse.lobes;
         out->count[phase] = self->shape_count[phase];
         for (size_t a = 0; a < frame->antennas; a++)
             self->kernels->weigh(self->shapes + phase * paths * self->span + first,

@@ -25,7 +25,7 @@ typedef struct {
     void (*sine)(const uint32_t *turns, float *out, size_t groups);
 
     /* out[i] = sum over k of weights[k] * in[i + k * stride]. A stride of -1 is an FIR filter.
-     * An output's bits do not depend on `count` or on its place. */
+     * An output's bits do not depend on `count` or on its place. `out` overlaps no input. */
     void (*weigh)(const cf32 *in, ptrdiff_t stride, const cf32 *weights, size_t terms, cf32 *out,
                   size_t count);
 } kernel_table;

@@ -1,6 +1,5 @@
 /* The kernels of kernels_portable.c on vectors. Compiled once for AVX2 and once for AVX-512. */
 #include <immintrin.h>
-#include <stdbool.h>
 #include <string.h>
 
 #include "dsp/kernels_internal.h"
@@ -64,22 +63,44 @@ static inline floats exponential(words word)
     return FMA(t, SERIES(LOG_SERIES, t), halvings * LN_2);
 }
 
-static void gaussian(gaussian_lanes *lanes, cf32 *out, size_t groups)
+/* Leaves each pair's two random words where its two results will go. */
+static void draw_words(gaussian_lanes *lanes, float *out, size_t groups)
 {
     for (size_t lane = 0; lane < GAUSSIAN_LANES; lane += WIDTH) {
         words s[4];
+#pragma GCC unroll 4
         for (size_t i = 0; i < 4; i++)
-            memcpy(&s[i], &lanes->word[i][lane], sizeof s[i]);
+            s[i] = (words)LOAD((const float *)&lanes->word[i][lane]);
         for (size_t group = 0; group < groups; group++) {
-            float *pair = (float *)(out + group * GAUSSIAN_LANES) + lane;
-            words word = next_word(s);
-            floats radius = (floats)((words)INTRINSIC(sqrt_ps)(exponential(word)) ^ word << 31);
-            floats angle = TO_FLOATS(next_word(s)) * (RADIANS_PER_UNIT / 2);
+            float *pair = out + 2 * group * GAUSSIAN_LANES + lane;
+            STORE(pair, (floats)next_word(s));
+            STORE(pair + GAUSSIAN_LANES, (floats)next_word(s));
+        }
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++)
+            STORE((float *)&lanes->word[i][lane], (floats)s[i]);
+    }
+}
+
+/* Three short loops, because one long chain of dependent steps leaves the processor waiting. */
+static void gaussian(gaussian_lanes *lanes, cf32 *out, size_t groups)
+{
+    float *first = (float *)out;
+    float *end = (float *)(out + groups * GAUSSIAN_LANES);
+    draw_words(lanes, first, groups);
+    for (float *group = first; group < end; group += 2 * GAUSSIAN_LANES) {
+        for (float *pair = group; pair < group + GAUSSIAN_LANES; pair += WIDTH) {
+            words word = (words)LOAD(pair);
+            STORE(pair, (floats)((words)INTRINSIC(sqrt_ps)(exponential(word)) ^ word << 31));
+        }
+    }
+    for (float *group = first; group < end; group += 2 * GAUSSIAN_LANES) {
+        for (float *pair = group; pair < group + GAUSSIAN_LANES; pair += WIDTH) {
+            floats radius = LOAD(pair);
+            floats angle = TO_FLOATS(LOAD(pair + GAUSSIAN_LANES)) * (RADIANS_PER_UNIT / 2);
             STORE(pair, radius * SERIES(COS_SERIES, angle * angle));
             STORE(pair + GAUSSIAN_LANES, radius * (angle * SERIES(SIN_SERIES, angle * angle)));
         }
-        for (size_t i = 0; i < 4; i++)
-            memcpy(&lanes->word[i][lane], &s[i], sizeof s[i]);
     }
 }
 
@@ -104,29 +125,36 @@ static inline floats plus_j_times(floats a, floats b)
 
 enum { UNROLL = 4 }; /* enough sums at once to hide the latency of an FMA */
 
-/* Writes `vectors` vectors, of which the last has only `last` floats. */
+/* Writes `vectors` vectors, of which the last starts at float `last`. With `few` it is the only
+ * one, and has that many floats. */
 static inline __attribute__((always_inline)) void weigh_vectors(const float *in, ptrdiff_t stride,
                                                                 const cf32 *weights, size_t terms,
                                                                 float *out, size_t vectors,
-                                                                size_t last)
+                                                                size_t last, size_t few)
 {
-    floats by_re[UNROLL] = {{0}};
-    floats by_im[UNROLL] = {{0}};
+    floats by_re[UNROLL];
+    floats by_im[UNROLL];
+#pragma GCC unroll 4
+    for (size_t v = 0; v < vectors; v++)
+        by_re[v] = by_im[v] = SPLAT(0);
     for (size_t k = 0; k < terms; k++) {
         const float *row = in + 2 * (ptrdiff_t)k * stride;
+#pragma GCC unroll 4
         for (size_t v = 0; v < vectors; v++) {
-            bool whole = v + 1 < vectors || last == WIDTH;
-            floats x = whole ? LOAD(row + v * WIDTH) : LOAD_FIRST(row + v * WIDTH, last);
+            floats x =
+                few ? LOAD_FIRST(row, few) : LOAD(row + (v + 1 < vectors ? v * WIDTH : last));
             __asm__("" : "+v"(x)); /* or GCC loads it once for each FMA */
             by_re[v] = FMA(x, SPLAT(weights[k].re), by_re[v]);
             by_im[v] = FMA(x, SPLAT(weights[k].im), by_im[v]);
         }
     }
+#pragma GCC unroll 4
     for (size_t v = 0; v < vectors; v++) {
-        if (v + 1 < vectors || last == WIDTH)
-            STORE(out + v * WIDTH, plus_j_times(by_re[v], by_im[v]));
+        floats sum = plus_j_times(by_re[v], by_im[v]);
+        if (few)
+            STORE_FIRST(out, few, sum);
         else
-            STORE_FIRST(out + v * WIDTH, last, plus_j_times(by_re[v], by_im[v]));
+            STORE(out + (v + 1 < vectors ? v * WIDTH : last), sum);
     }
 }
 
@@ -136,18 +164,24 @@ static void weigh(const cf32 *in, ptrdiff_t stride, const cf32 *weights, size_t 
     const float *from = (const float *)in;
     float *to = (float *)out;
     size_t left = 2 * count;
-    for (; left >= UNROLL * WIDTH;
+    if (left < WIDTH) {
+        if (left)
+            weigh_vectors(from, stride, weights, terms, to, 1, 0, left);
+        return;
+    }
+    for (; left > UNROLL * WIDTH;
          left -= UNROLL * WIDTH, from += UNROLL * WIDTH, to += UNROLL * WIDTH)
-        weigh_vectors(from, stride, weights, terms, to, UNROLL, WIDTH);
-    /* A constant number of vectors keeps the sums in registers. */
+        weigh_vectors(from, stride, weights, terms, to, UNROLL, (UNROLL - 1) * WIDTH, 0);
+    /* The last vector overlaps the one before it, as a masked store is slow on AMD's processors.
+     * A constant number of vectors keeps the sums in registers. */
     if (left > 3 * WIDTH)
-        weigh_vectors(from, stride, weights, terms, to, 4, left - 3 * WIDTH);
+        weigh_vectors(from, stride, weights, terms, to, 4, left - WIDTH, 0);
     else if (left > 2 * WIDTH)
-        weigh_vectors(from, stride, weights, terms, to, 3, left - 2 * WIDTH);
+        weigh_vectors(from, stride, weights, terms, to, 3, left - WIDTH, 0);
     else if (left > WIDTH)
-        weigh_vectors(from, stride, weights, terms, to, 2, left - WIDTH);
-    else if (left > 0)
-        weigh_vectors(from, stride, weights, terms, to, 1, left);
+        weigh_vectors(from, stride, weights, terms, to, 2, left - WIDTH, 0);
+    else
+        weigh_vectors(from + left - WIDTH, stride, weights, terms, to + left - WIDTH, 1, 0, 0);
 }
 
 #ifdef __AVX512F__

@@ -2,6 +2,7 @@
 
 #include "dsp/cf32.h"
 #include "dsp/vectorised.h"
+#include "phy/best_label.h"
 #include "phy/dstc_codes.h"
 
 typedef struct {
@@ -44,6 +45,8 @@ VECTORISED static void decide(void *state, grid y, grid reference, size_t branch
     const circulant_code *self = state;
     grid z = self->correlation;
     float *restrict best = self->best;
+    memset(best, 0, z.width * sizeof *best);
+    memset(labels, 0, z.width);
     for (size_t shift = 0; shift < self->size; shift++) {
         grid_clear(z, 1);
         for (size_t first = 0; first < branches * self->size; first += self->size)
@@ -53,9 +56,7 @@ VECTORISED static void decide(void *state, grid y, grid reference, size_t branch
         cf32 factor = self->factor[2 * shift];
         for (size_t i = 0; i < z.width; i++) {
             float metric = z.re[i] = factor.re * z.re[i] + factor.im * z.im[i];
-            bool better = (shift == 0) | (fabsf(metric) > best[i]);
-            labels[i] = better ? (uint8_t)(2 * shift + (metric < 0)) : labels[i];
-            best[i] = better ? fabsf(metric) : best[i];
+            keep_better(fabsf(metric), (uint8_t)(2 * shift + (metric < 0)), &best[i], &labels[i]);
         }
         for (size_t i = 0; metrics && i < z.width; i++) {
             metrics[2 * shift * z.width + i] = scale * z.re[i];

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "dsp/vectorised.h"
+#include "phy/best_label.h"
 #include "phy/constellation.h"
 #include "phy/dstc_codes.h"
 
@@ -40,7 +41,13 @@ static inline void look_up(const constellation *symbols, const uint8_t *restrict
                            float *restrict re, float *restrict im, size_t width)
 {
     /* Selecting is quicker than gathering for so few points. */
-    for (size_t label = 0; label < symbols->order; label++) {
+    cf32 first = symbols->point[0];
+    cf32 second = symbols->point[1];
+    for (size_t i = 0; i < width; i++) {
+        re[i] = labels[i] == 0 ? first.re : second.re;
+        im[i] = labels[i] == 0 ? first.im : second.im;
+    }
+    for (size_t label = 2; label < symbols->order; label++) {
         cf32 point = symbols->point[label];
         for (size_t i = 0; i < width; i++) {
             re[i] = labels[i] == (uint8_t)label ? point.re : re[i];
@@ -86,14 +93,15 @@ static inline void add_correlations(float *restrict re, float *restrict im, grid
 static inline void slice(const constellation *symbols, grid z, float *restrict best,
                          uint8_t *restrict labels)
 {
-    for (size_t label = 0; label < symbols->order; label++) {
+    for (size_t i = 0; i < z.width; i++) {
+        best[i] = symbols->point[0].re * z.re[i] + symbols->point[0].im * z.im[i];
+        labels[i] = 0;
+    }
+    for (size_t label = 1; label < symbols->order; label++) {
         cf32 point = symbols->point[label];
-        for (size_t i = 0; i < z.width; i++) {
-            float metric = point.re * z.re[i] + point.im * z.im[i];
-            bool better = (label == 0) | (metric > best[i]);
-            labels[i] = better ? (uint8_t)label : labels[i];
-            best[i] = better ? metric : best[i];
-        }
+        for (size_t i = 0; i < z.width; i++)
+            keep_better(point.re * z.re[i] + point.im * z.im[i], (uint8_t)label, &best[i],
+                        &labels[i]);
     }
 }
 
