@@ -43,6 +43,20 @@ static bool is_due(source *self, block_span span, double now)
     return true;
 }
 
+/* Large batches travel best, but what is under way when a point ends was computed in vain. So
+ * they grow with the run. */
+static block_span next_batch(const node_run *run)
+{
+    enum { FEWEST_SAMPLES = 1 << 13, SHARE_OF_RUN = 32 };
+    const plan *layout = run->plan;
+    uint64_t wanted = MAX((run->next_block - run->first_block) / SHARE_OF_RUN,
+                          FEWEST_SAMPLES / layout->block_samples);
+    size_t blocks = layout->tile_blocks;
+    while (blocks < MIN(wanted, layout->batch_blocks))
+        blocks *= 2;
+    return span_to_grid(run->next_block, run->end_block, MIN(blocks, layout->batch_blocks));
+}
+
 static bool step(void *state, double now)
 {
     source *self = state;
@@ -55,8 +69,7 @@ static bool step(void *state, double now)
     message *fed = steering_peek_feed(run);
     if (run->order.passes ? !fed : probe_holds_back(run))
         return false;
-    block_span span = fed ? (block_span){run->next_block, fed->header.samples}
-                          : span_to_grid(run->next_block, run->end_block, run->plan->batch_blocks);
+    block_span span = fed ? (block_span){run->next_block, fed->header.samples} : next_batch(run);
     if (run->plan->config->run.realtime && !is_due(self, span, now))
         return false;
 
