@@ -10,6 +10,7 @@
 #include "dsp/kernels.h"
 #include "net/gatekeeper.h"
 #include "net/sockets.h"
+#include "node/memory_guard.h"
 #include "node/steering.h"
 
 enum { MESSAGES_BETWEEN_STEPS = 4 * MAX_RELAYS };
@@ -21,6 +22,8 @@ struct node_daemon {
     run_host host;
     bool quiet;
     void *listener, *watcher, *gatekeeper;
+    bool insecure, listens;
+    memory_guard guard;
     uint32_t instance; /* tells a restarted daemon from the old one */
 
     /* The controller that holds this node, by a run number of its session. */
@@ -163,6 +166,7 @@ static verdict start(node_daemon *self, message *in, const peer *from)
         refuse(from, &in->header, "invalid", why.message);
         return REJECTED_MALFORMED;
     }
+    memory_guard_allow(&self->guard, self->run->plan);
     self->fault_reported = false;
     self->rate_since = clock_now();
     self->rate_block = self->run->next_block;
@@ -264,6 +268,45 @@ static void read_events(node_daemon *self)
     }
 }
 
+static bool open_listener(node_daemon *self, endpoint where, failure *why)
+{
+    self->listener = listener_open(self->host.context, self->host.keys);
+    self->watcher = watcher_open(self->host.context, self->listener);
+    self->listens = listener_bind(self->listener, &where, self->host.keys || self->insecure,
+                                  &self->host.listening, why);
+    return self->listens;
+}
+
+static void close_listener(node_daemon *self)
+{
+    watcher_close(self->watcher, self->listener);
+    zmq_close(self->listener);
+}
+
+/* Nothing tells whose message is growing, so all connections end. A controller takes that as a
+ * lost link, and starts the run again. Returns when to look next. */
+static double guard_memory(node_daemon *self, double now)
+{
+    /* A thread shares its memory with the controller, and has no other peers. */
+    if (self->host.listening.kind == ENDPOINT_INPROC)
+        return INFINITY;
+    bool was_due = now >= self->guard.due_at;
+    bool trips = memory_guard_trips(&self->guard, now);
+    if (trips && self->listens) {
+        self->rejected[REJECTED_OVERSIZE]++;
+        let_go(self, "a peer's messages passed the limit of memory, so all connections were cut");
+    }
+    /* The old socket frees its endpoint only a moment after it is closed. */
+    failure why;
+    if (trips || (was_due && !self->listens)) {
+        bool again = !self->listens;
+        close_listener(self);
+        if (!open_listener(self, self->host.listening, &why) && again)
+            complain(self, why.message, "");
+    }
+    return self->guard.due_at;
+}
+
 /* Returns when there is more to do, unless a message comes first. */
 static double work(node_daemon *self, double now)
 {
@@ -291,7 +334,8 @@ void daemon_serve(node_daemon *self, int stop_descriptor)
 {
     enum { STOP, LISTENER, WATCHER, MOST = 6 };
     for (;;) {
-        double wake_at = work(self, clock_now());
+        double wake_at = guard_memory(self, clock_now());
+        wake_at = fmin(wake_at, work(self, clock_now()));
         zmq_pollitem_t items[MOST] = {
             [STOP] = {NULL, stop_descriptor, ZMQ_POLLIN, 0},
             [LISTENER] = {self->listener, 0, ZMQ_POLLIN, 0},
@@ -333,17 +377,14 @@ node_daemon *daemon_create(const daemon_settings *settings, failure *why)
                  .controller = &self->controller},
         .quiet = settings->quiet,
         .gatekeeper = settings->keys ? gatekeeper_open(settings->context) : NULL,
-        .listener = listener_open(settings->context, settings->keys),
+        .insecure = settings->insecure,
         .instance = randombytes_random(),
     };
-    self->watcher = watcher_open(settings->context, self->listener);
-    endpoint bound;
-    if (!listener_bind(self->listener, &settings->listen, settings->keys || settings->insecure,
-                       &bound, why)) {
+    if (!open_listener(self, settings->listen, why)) {
         daemon_destroy(self);
         return NULL;
     }
-    self->host.listening = bound;
+    memory_guard_allow(&self->guard, NULL);
     self->host.tap = settings->tap ? tap_open(memory, settings->context, settings->tap, why) : NULL;
     if (settings->tap && !self->host.tap) {
         failure_set(why, "", "--tap: %s", why->message);
@@ -367,11 +408,10 @@ void daemon_destroy(node_daemon *self)
 {
     const endpoint *listening = &self->host.listening;
     end_run(self);
-    watcher_close(self->watcher, self->listener);
-    zmq_close(self->listener);
+    close_listener(self);
     if (self->gatekeeper)
         zmq_close(self->gatekeeper);
-    if (listening->kind == ENDPOINT_IPC && listening->name[0] != '@')
+    if (self->listens && listening->kind == ENDPOINT_IPC && listening->name[0] != '@')
         unlink(listening->name);
     arena_destroy(self->memory);
 }

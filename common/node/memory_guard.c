@@ -1,0 +1,49 @@
+#include "node/memory_guard.h"
+
+#include <fcntl.h>
+#include <malloc.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Credits let no more than a third of these batches be under way, captured ones included. */
+enum { SPARE_BYTES = 1 << 27, BATCHES = 48 };
+#define SECONDS_BETWEEN_LOOKS 0.02
+
+typedef enum { RESIDENT = 1, WRITABLE = 5 } statm_field;
+
+/* 0 without /proc. */
+static size_t own_bytes(statm_field field)
+{
+    char line[160] = "";
+    int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return 0;
+    ssize_t length = read(file, line, sizeof line - 1);
+    close(file);
+    size_t pages = 0;
+    char *at = line;
+    for (statm_field i = 0; length > 0 && i <= field; i++)
+        pages = strtoull(at, &at, 10);
+    return pages * (size_t)sysconf(_SC_PAGESIZE);
+}
+
+void memory_guard_allow(memory_guard *self, const plan *layout)
+{
+    self->limit = own_bytes(WRITABLE) + SPARE_BYTES;
+    if (layout)
+        self->limit += BATCHES * layout->batch_blocks * layout->block_samples * layout->streams *
+                       layout->relays * sizeof(cf32);
+}
+
+bool memory_guard_trips(memory_guard *self, double now)
+{
+    if (now < self->due_at)
+        return false;
+    self->due_at = now + SECONDS_BETWEEN_LOOKS;
+    if (own_bytes(RESIDENT) <= self->limit)
+        return false;
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    return own_bytes(RESIDENT) > self->limit;
+}
