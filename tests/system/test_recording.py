@@ -7,7 +7,7 @@ import signal
 import numpy as np
 import pytest
 
-from harness import Network, counts, parse_rows, relaylab, run, wait_until
+from harness import ROOT, Network, counts, parse_rows, relaylab, run, wait_until
 from waveforms import power
 
 SHORT = {"run.precision": 0, "run.max_bits": 60000, "channel.snr_db": 14, "channel.delay": 1.5}
@@ -54,6 +54,13 @@ def test_every_node_is_recorded_for_the_counted_drops(recorded):
         assert described["annotations"] == [
             {"core:sample_start": n * length, "core:sample_count": length,
              "core:label": f"drop {n}"} for n in range(row["drops"])]
+
+
+def test_a_recording_of_format_1_decodes_to_the_counts_of_its_run():
+    """Only the files that decoding reads are stored; the others have the same form."""
+    rows = decode(ROOT / "tests/system/stored/recording-1", RECEIVERS)
+    assert [(row["bits"], row["bit_errors"], row["codeword_errors"]) for row in rows] == [
+        (128, 17, 15), (128, 17, 17), (128, 14, 14)]
 
 
 def test_the_files_hold_what_each_node_sends_and_hears(tmp_path):
