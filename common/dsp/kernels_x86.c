@@ -63,6 +63,8 @@ static inline floats exponential(words word)
     return FMA(t, SERIES(LOG_SERIES, t), halvings * LN_2);
 }
 
+enum { GROUP_FLOATS = 2 * GAUSSIAN_LANES };
+
 /* Leaves each pair's two random words where its two results will go. */
 static void draw_words(gaussian_lanes *lanes, float *out, size_t groups)
 {
@@ -72,7 +74,7 @@ static void draw_words(gaussian_lanes *lanes, float *out, size_t groups)
         for (size_t i = 0; i < 4; i++)
             s[i] = (words)LOAD((const float *)&lanes->word[i][lane]);
         for (size_t group = 0; group < groups; group++) {
-            float *pair = out + 2 * group * GAUSSIAN_LANES + lane;
+            float *pair = out + group * GROUP_FLOATS + lane;
             STORE(pair, (floats)next_word(s));
             STORE(pair + GAUSSIAN_LANES, (floats)next_word(s));
         }
@@ -88,13 +90,13 @@ static void gaussian(gaussian_lanes *lanes, cf32 *out, size_t groups)
     float *first = (float *)out;
     float *end = (float *)(out + groups * GAUSSIAN_LANES);
     draw_words(lanes, first, groups);
-    for (float *group = first; group < end; group += 2 * GAUSSIAN_LANES) {
+    for (float *group = first; group < end; group += GROUP_FLOATS) {
         for (float *pair = group; pair < group + GAUSSIAN_LANES; pair += WIDTH) {
             words word = (words)LOAD(pair);
             STORE(pair, (floats)((words)INTRINSIC(sqrt_ps)(exponential(word)) ^ word << 31));
         }
     }
-    for (float *group = first; group < end; group += 2 * GAUSSIAN_LANES) {
+    for (float *group = first; group < end; group += GROUP_FLOATS) {
         for (float *pair = group; pair < group + GAUSSIAN_LANES; pair += WIDTH) {
             floats radius = LOAD(pair);
             floats angle = TO_FLOATS(LOAD(pair + GAUSSIAN_LANES)) * (RADIANS_PER_UNIT / 2);
