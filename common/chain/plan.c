@@ -1,5 +1,7 @@
 #include "chain/plan.h"
 
+#include <inttypes.h>
+
 #include "chain/reach.h"
 #include "channel/antennas.h"
 #include "channel/units.h"
@@ -8,8 +10,10 @@
 enum {
     /* Errors come with fades, so more drops tell more than longer ones. */
     CODEWORDS_IN_AUTO_DROP = 64,
-    /* The reference block is no typical neighbour, which shows once blocks interfere. */
+    /* The reference block is no typical one: all its carriers are alike. That shows once blocks
+     * interfere, or the channel moves within a block. */
     WARMUP_UNDER_INTERFERENCE = 8,
+    WARMUP_UNDER_MOTION = 4,
     UNCUT_DROP_BITS = 1 << 20,
     TILE_SAMPLES = 1024,
     BATCH_SAMPLES = 1 << 16,
@@ -83,6 +87,38 @@ static uint64_t blocks_for_bits(const plan *self, uint64_t bits)
     return DIVIDE_UP(bits, self->chunk_bits) * self->chunk_blocks;
 }
 
+static double link_doppler(const plan *self, const link_config *link)
+{
+    return doppler_per_sample(&self->config->phy, link, self->block_samples);
+}
+
+static bool channel_moves_within_block(const plan *self)
+{
+    const config *settings = self->config;
+    fading_step step = settings->channel.fading_step;
+    bool fades = step == STEP_SAMPLE || (step == STEP_SYMBOL && self->setup.shape.slots > 1);
+    for (size_t relay = 0; relay < self->relays; relay++) {
+        const link_config *rd = &settings->rd[relay];
+        double doppler =
+            link_doppler(self, rd) + (self->relayed ? link_doppler(self, &settings->sr[relay]) : 0);
+        if ((fades && doppler > 0) || cfo_per_sample(&settings->phy, rd) != 0 || rd->skew_ppm != 0)
+            return true;
+    }
+    return false;
+}
+
+static uint64_t choose_warmup_blocks(const plan *self, size_t channel_memory)
+{
+    const scheme_shape *shape = &self->setup.shape;
+    if (self->interference)
+        return shape->warmup_blocks + WARMUP_UNDER_INTERFERENCE +
+               channel_memory / self->block_samples;
+    /* A scheme that sets its own drop sends its references as part of its design. */
+    bool endless_chain = shape->reference_blocks > 0 && !shape->drop_blocks;
+    return MAX(shape->warmup_blocks,
+               endless_chain && channel_moves_within_block(self) ? WARMUP_UNDER_MOTION : 0);
+}
+
 static uint64_t choose_counted_blocks(const plan *self)
 {
     const scheme_shape *shape = &self->setup.shape;
@@ -101,6 +137,9 @@ static uint64_t choose_counted_blocks(const plan *self)
     uint64_t blocks = MAX(DIVIDE_UP(CODEWORDS_IN_AUTO_DROP, shape->codewords),
                           2 * (self->lead_blocks - shape->reference_blocks));
     uint64_t chunks = DIVIDE_UP(blocks, self->chunk_blocks);
+    /* The copies of a bit fade independently only in different drops. */
+    if (self->config->phy.repetition > 1)
+        chunks = MIN(chunks, MAX(frame.depth / self->chunk_bits, 1));
     if (!frame.words)
         return chunks * self->chunk_blocks;
     /* An LDPC word must see the channel as it really moves, so it stays within a drop. */
@@ -126,10 +165,8 @@ static bool lay_out_drop(plan *self, failure *why)
     self->interference = place_window(self, sr, sr_lobes, &self->sr);
     self->interference |= place_window(self, rd, lobes, &self->rd);
 
-    self->lead_blocks = shape->reference_blocks + shape->warmup_blocks;
-    if (self->interference)
-        self->lead_blocks +=
-            WARMUP_UNDER_INTERFERENCE + (sr.late + rd.late + 2 * lobes) / self->block_samples;
+    self->lead_blocks =
+        shape->reference_blocks + choose_warmup_blocks(self, sr.late + rd.late + 2 * lobes);
     self->counted_blocks = choose_counted_blocks(self);
     self->drop_blocks =
         self->lead_blocks + self->counted_blocks + self->sr.lag_blocks + self->rd.lag_blocks;
@@ -201,11 +238,6 @@ static void size_batches(plan *self)
             LONGEST_PACED_BATCH * settings->phy.sample_rate / (double)self->block_samples;
         self->batch_blocks = (size_t)fmax(1, fmin(blocks, (double)self->batch_blocks));
     }
-}
-
-static double link_doppler(const plan *self, const link_config *link)
-{
-    return doppler_per_sample(&self->config->phy, link, self->block_samples);
 }
 
 static void describe_channel(plan *self)
@@ -322,6 +354,15 @@ bool plan_warning(const plan *self, size_t index, failure *warning)
             warning, "run.importance",
             "warning: importance sampling does not help where %s, so such points run plainly",
             reason_against_importance(self));
+        return true;
+    }
+    uint64_t drop_bits = DIVIDE_UP(self->counted_blocks, self->chunk_blocks) * self->chunk_bits;
+    if (index == 2 && self->config->phy.repetition > 1 && self->config->run.drop_blocks == AUTO &&
+        drop_bits > self->frame.depth) {
+        failure_set(warning, "phy.interleaver_depth",
+                    "warning: a drop holds %" PRIu64 " bits, more than phy.interleaver_depth, so "
+                    "copies of a bit share their fading; raise the depth to that",
+                    drop_bits);
         return true;
     }
     return false;

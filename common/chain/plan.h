@@ -50,7 +50,7 @@ plan *plan_create(arena *memory, const config *settings, failure *why);
 
 /* Says why the point may not do what the user expects, in `warning`. */
 bool plan_warning(const plan *self, size_t index, failure *warning);
-enum { PLAN_WARNINGS = 2 };
+enum { PLAN_WARNINGS = 3 };
 
 /* Consecutive blocks of a run, which counts them from the first of drop 0. */
 typedef struct {
