@@ -210,6 +210,15 @@ def test_foreign_and_newer_folders_are_refused(folder, tmp_path):
     assert (tmp_path / "index.html").read_text() == "mine"
 
 
+def test_cases_with_snr_and_with_ebn0_are_reported_in_turn(tmp_path):
+    (tmp_path / "mixed.ini").write_text(
+        "run.max_bits = 1e4\n[case a]\nchannel.snr_db = 0:2:8\n[case b]\nchannel.ebn0_db = 0, 4\n")
+    done = relaylab("run", tmp_path / "mixed.ini", "--out", tmp_path / "out")
+    assert "--x channel.ebn0_db" in done.stderr
+    rows = summary(tmp_path / "out", "--x", "channel.ebn0_db", "--no-signals")
+    assert {row["curve"] for row in rows} == {"b"}
+
+
 def test_a_large_sweep_is_thinned_in_the_figures_only(tmp_path):
     folder = make_folder(tmp_path / "out", {"channel.delay": range(200), **SNR})
     done = relaylab("report", folder)

@@ -161,6 +161,7 @@ static void label_curves(curve *curves, size_t count, const int *axes, size_t ax
 {
     const table *data = curves->origin->table;
     bool has_cases = axis_count > 0 && strcmp(data->header[axes[0]], "case") == 0;
+    bool several_cases = has_cases && table_group(data, axes, 1).count > 1;
     int *telling = NEW(data->memory, int, axis_count);
     for (size_t start = 0, end = 0; start < count; start = end) {
         for (end = start + 1; end < count; end++)
@@ -168,8 +169,7 @@ static void label_curves(curve *curves, size_t count, const int *axes, size_t ax
                 break;
         size_t told = 0;
         for (size_t i = 0; i < axis_count; i++)
-            if (differ_in(curves + start, end - start, axes[i]) ||
-                (i == 0 && has_cases && end - start < count))
+            if (differ_in(curves + start, end - start, axes[i]) || (i == 0 && several_cases))
                 telling[told++] = axes[i];
         for (curve *line = curves + start; line < curves + end; line++) {
             line->label = curves_describe(line->origin, line->row, telling, told);

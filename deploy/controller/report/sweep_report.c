@@ -142,6 +142,21 @@ static bool read_curves(sweep *self, failure *why)
     return true;
 }
 
+/* Cases may give their levels as SNR and as Eb/N0, which cannot share an axis. */
+static void note_other_level(const sweep *self)
+{
+    static const char *const levels[] = {"channel.snr_db", "channel.ebn0_db"};
+    const table *data = self->sets->table;
+    for (size_t i = 0; i < COUNT_OF(levels); i++)
+        if (self->x != NO_COLUMN && self->x == table_column(data, levels[i]) &&
+            table_column(data, levels[1 - i]) != NO_COLUMN && self->curves->left_out)
+            gallery_note(self->all,
+                         arena_print(self->all->memory,
+                                     "The figures and the summary leave out the cases that set %s. "
+                                     "For those, report again with --x %s --out DIR.",
+                                     levels[1 - i], levels[1 - i]));
+}
+
 static void note_gaps(const sweep *self)
 {
     gallery *all = self->all;
@@ -200,6 +215,7 @@ static bool write_files(const sweep *self, failure *why)
                       why))
         return false;
     note_gaps(self);
+    note_other_level(self);
     for (size_t i = 0; i < METRIC_COUNT; i++)
         if (self->curves[i].count > 0 && !draw_curves(self, &metrics[i], &self->curves[i], why))
             return false;
