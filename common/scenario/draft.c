@@ -1,6 +1,5 @@
 #include "scenario/draft.h"
 
-#include <assert.h>
 #include <pthread.h>
 
 #include "scenario/names.h"
@@ -36,13 +35,10 @@ static void fill_presets(void)
 {
     arena *memory = arena_create();
     for (const key_row *row = key_table; row < key_table + key_table_size; row++) {
-        value preset;
-        failure why;
-        bool valid = value_parse(memory, row, row->preset, &preset, &why);
-        for (key_level level = LEVEL_PLAIN; valid && level < LEVEL_COUNT; level++)
+        value preset = value_preset(memory, row);
+        for (key_level level = LEVEL_PLAIN; level < LEVEL_COUNT; level++)
             if (key_row_has(row, level))
                 store(&presets, (key){.row = row, .level = level}, &preset);
-        assert(valid);
     }
     presets.config.phy.relays = AUTO;
     /* An `sr` link lacks some keys of an `rd` link, and behaves as one with their defaults. */

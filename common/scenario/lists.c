@@ -13,6 +13,7 @@ typedef struct {
     value *values;
     size_t count, capacity;
     bool swept;
+    bool oversteps; /* a range's first step passes its stop */
 } value_list;
 
 static bool refuse_size(failure *why)
@@ -48,6 +49,7 @@ static bool add_range(value_list *self, char *words, failure *why)
     if (range.count > MAX_POINTS - self->count)
         return refuse_size(why);
     self->swept = true;
+    self->oversteps |= range.count == 1 && number_real(parts[0]) != number_real(parts[2]);
     char printed[NUMBER_TEXT_SIZE];
     for (size_t i = 0; i < range.count; i++)
         if (!add_value(self, number_range_print(&range, i, printed), why))
@@ -160,6 +162,11 @@ bool setting_parse(arena *memory, setting *self, const char *written, failure *w
                                  "%s = %s is read as a list of %zu values; if that is a decimal "
                                  "comma, write %s (a space after the comma silences this note)",
                                  KEY_NAME(self->key), shown, list.count, decimal);
+    else if (list.oversteps)
+        self->note = arena_print(memory,
+                                 "%s = %s has a range of one value, as its step passes its stop; "
+                                 "ranges are start:step:stop",
+                                 KEY_NAME(self->key), shown);
     self->values = list.values;
     self->count = list.count;
     self->swept = list.swept;

@@ -6,6 +6,7 @@ common_sources += files(
   'keys.c',
   'lists.c',
   'names.c',
+  'notes.c',
   'number.c',
   'point.c',
   'reference.c',

@@ -80,10 +80,8 @@ static bool is_redundant(const case_writer *self, const setting *item, const cha
         return !(common && common->swept) &&
                strcmp(draft_print(self->memory, self->first, inherited), printed) == 0;
     }
-    value preset;
-    failure unused;
-    return value_parse(self->memory, item->key.row, item->key.row->preset, &preset, &unused) &&
-           strcmp(value_print(self->memory, item->key.row, &preset), printed) == 0;
+    value preset = value_preset(self->memory, item->key.row);
+    return strcmp(value_print(self->memory, item->key.row, &preset), printed) == 0;
 }
 
 static void put(json_t *lines, key name, const char *printed)

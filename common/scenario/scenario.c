@@ -6,6 +6,7 @@
 #include "scenario/draft.h"
 #include "scenario/encoding.h"
 #include "scenario/names.h"
+#include "scenario/notes.h"
 #include "scenario/sweep.h"
 
 enum { MAX_FILE_BYTES = 16000000, MAX_ALIST_BYTES = 12000000 };
@@ -27,15 +28,6 @@ static bool gather_case(sweep_case *part, const sources *written, size_t index, 
     return merged;
 }
 
-/* Takes NULL. */
-static bool holds_choice(const setting *item, int choice)
-{
-    for (size_t i = 0; item && i < item->count; i++)
-        if (item->values[i].integer == choice)
-            return true;
-    return false;
-}
-
 /* What some point of a scenario makes use of. */
 typedef struct {
     int relays;
@@ -49,7 +41,7 @@ static int most_relays(const setting_list *settings)
     int most = 0;
     for (size_t i = 0; relays && i < relays->count; i++)
         most = MAX(most, relays->values[i].integer);
-    if (relays && !holds_choice(relays, AUTO))
+    if (relays && !setting_holds(relays, AUTO))
         return most;
     for (size_t i = 0; i < (scheme ? scheme->count : 1); i++) {
         int usual = draft_usual_relays(scheme ? (scheme_id)scheme->values[i].integer : SCHEME_DSTC);
@@ -64,7 +56,7 @@ static reach measure_reach(const scenario *self)
     for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
         int relays = most_relays(&part->settings);
         used.relays = MAX(used.relays, relays);
-        used.ldpc |= holds_choice(settings_find(&part->settings, key_named("phy.fec")), FEC_LDPC);
+        used.ldpc |= setting_holds(settings_find(&part->settings, key_named("phy.fec")), FEC_LDPC);
     }
     return used;
 }
@@ -122,69 +114,6 @@ static bool in_force(const scenario *self, const setting *item)
     return false;
 }
 
-/* Only a note, so that `--set` may turn an exponential profile into another. */
-static void note_idle_decay(const scenario *self, text *notes)
-{
-    const key_row *profile = key_named("channel.profile").row;
-    const key_row *decay = key_named("channel.decay_db").row;
-    const setting *idle = NULL;
-    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
-        const setting_list *list = &part->settings;
-        for (const setting *item = list->items; item < list->items + list->count; item++) {
-            if (item->key.row == profile && holds_choice(item, PROFILE_EXPONENTIAL))
-                return;
-            if (item->key.row == decay &&
-                (item->swept || item->values->real != draft_presets()->channel.decay_db))
-                idle = item;
-        }
-    }
-    if (idle)
-        text_add(notes, "%s: note: %s has no effect, as no profile is exponential\n", idle->place,
-                 KEY_NAME(idle->key));
-}
-
-static bool may_have_first_hop(const setting_list *list)
-{
-    const setting *scheme = settings_find(list, key_named("phy.scheme"));
-    const setting *chosen = settings_find(list, key_named("phy.topology"));
-    return holds_choice(chosen, TOPOLOGY_RELAY) ||
-           ((!chosen || holds_choice(chosen, TOPOLOGY_AUTO)) &&
-            (!scheme || holds_choice(scheme, SCHEME_DSTC)));
-}
-
-static bool is_zero(const setting *item)
-{
-    key_type type = item->key.row->type;
-    return item->count == 1 && ((type == TYPE_REAL && item->values->real == 0) ||
-                                (type == TYPE_INTEGER && item->values->integer == 0));
-}
-
-/* A sweep of a key that reaches no link would pass for a flat curve. */
-static void note_absent_links(const scenario *self, text *notes)
-{
-    bool first_hop = false;
-    const setting *late = NULL;
-    const setting *sr = NULL;
-    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
-        const setting_list *list = &part->settings;
-        first_hop |= may_have_first_hop(list);
-        for (const setting *item = list->items; item < list->items + list->count; item++) {
-            if (!setting_is_given(item) || is_zero(item))
-                continue;
-            late = item->key.level == LEVEL_CHANNEL && item->key.row->late ? item : late;
-            sr = item->key.level == LEVEL_SR ? item : sr;
-        }
-    }
-    if (late && measure_reach(self).relays == 1)
-        text_add(notes,
-                 "%s: note: %s has no effect, as it is for relays 2 and up; the only relay takes "
-                 "rd1.%s\n",
-                 late->place, KEY_NAME(late->key), late->key.row->name);
-    if (sr && !first_hop)
-        text_add(notes, "%s: note: %s has no effect, as antennas have no link from the source\n",
-                 sr->place, KEY_NAME(sr->key));
-}
-
 static bool assemble(scenario *self, sources *written, failure *why)
 {
     self->case_count = MAX(written->case_count, 1);
@@ -201,8 +130,7 @@ static bool assemble(scenario *self, sources *written, failure *why)
         if (item->note && in_force(self, item))
             text_add(&written->notes, "%s: note: %s\n", item->place, item->note);
     }
-    note_idle_decay(self, &written->notes);
-    note_absent_links(self, &written->notes);
+    note_idle_keys(self, measure_reach(self).relays, &written->notes);
     self->notes = text_string(&written->notes);
     return sweep_lay_out(self, written, why);
 }

@@ -26,6 +26,14 @@ const setting *settings_find(const setting_list *self, key wanted)
     return bsearch(&probe, self->items, self->count, sizeof probe, by_key);
 }
 
+bool setting_holds(const setting *self, int wanted)
+{
+    for (size_t i = 0; self && i < self->count; i++)
+        if (self->values[i].integer == wanted)
+            return true;
+    return false;
+}
+
 static bool drop_overridden(setting_list *self, failure *why)
 {
     size_t kept = 0;

@@ -41,6 +41,9 @@ static inline bool setting_is_given(const setting *self)
     return self->count > 1 || (self->count == 1 && !value_is_absent(self->key.row, self->values));
 }
 
+/* Whether one of its values is this integer or choice. Takes NULL. */
+bool setting_holds(const setting *self, int wanted);
+
 /* For a timed key. */
 static inline change setting_as_change(const setting *self)
 {

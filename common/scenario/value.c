@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -194,4 +195,13 @@ const char *value_print(arena *memory, const key_row *row, const value *self)
     default:
         return self->text;
     }
+}
+
+value value_preset(arena *memory, const key_row *row)
+{
+    value preset = {0};
+    failure why;
+    if (!value_parse(memory, row, row->preset, &preset, &why))
+        abort(); /* a fault in the table of keys */
+    return preset;
 }

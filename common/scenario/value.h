@@ -29,3 +29,5 @@ const char *value_print(arena *memory, const key_row *row, const value *self);
 
 /* What the key takes, such as "a number from 0 to 1, or none". */
 const char *value_describe(arena *memory, const key_row *row);
+
+value value_preset(arena *memory, const key_row *row);

@@ -119,6 +119,33 @@ TEST(a_decay_without_its_profile_gets_a_note)
                         "");
 }
 
+TEST(a_key_gets_a_note_until_what_it_needs_is_set)
+{
+    const char *keys[][2] = {
+        {"receiver.window = 3, 5", "receiver.detector = differential, feedback"},
+        {"receiver.combining = hard", "phy.repetition = 64"},
+        {"receiver.search = ml", "phy.scheme = dsftbc"},
+        {"phy.group = 4", "[case a]\n[case b]\nphy.scheme = dustm"},
+        {"phy.ldpc_iterations = 5", "phy.fec = ldpc"},
+        {"channel.rx_correlation = 0.5", "receiver.antennas = 2"},
+        {"rd2.doppler = 0.1\nchannel.fading = none", "rd2.fading = rayleigh"},
+    };
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        int length = (int)strcspn(keys[i][0], " ");
+        assert_contains(scenario_notes(LOAD(keys[i][0])),
+                        arena_print(memory, ":1: note: %.*s has no effect", length, keys[i][0]));
+        const char *both = arena_print(memory, "%s\n%s", keys[i][0], keys[i][1]);
+        assert_string_equal(scenario_notes(LOAD(both)), "");
+    }
+    assert_string_equal(scenario_notes(LOAD("receiver.window = 3\nchannel.doppler = 0.1")), "");
+}
+
+TEST(a_range_in_the_order_of_python_gets_a_note)
+{
+    assert_contains(scenario_notes(LOAD("channel.snr_db = 0:30:5")), "start:step:stop");
+    assert_string_equal(scenario_notes(LOAD("channel.snr_db = 5:1:5, 10:10:25")), "");
+}
+
 TEST(a_key_that_reaches_no_link_gets_a_note)
 {
     assert_contains(scenario_notes(LOAD("phy.scheme = dpsk\nchannel.delay = 0:0.5:1")),
@@ -197,6 +224,8 @@ int main(void)
         SCENARIO_TEST(listed_taps_imply_their_profile_and_a_new_profile_sheds_the_old),
         SCENARIO_TEST(contradictions_blame_their_line),
         SCENARIO_TEST(a_decay_without_its_profile_gets_a_note),
+        SCENARIO_TEST(a_key_gets_a_note_until_what_it_needs_is_set),
+        SCENARIO_TEST(a_range_in_the_order_of_python_gets_a_note),
         SCENARIO_TEST(a_key_that_reaches_no_link_gets_a_note),
         SCENARIO_TEST(blame_falls_back_to_the_channel_and_then_the_file),
         SCENARIO_TEST(slips_get_a_suggestion),

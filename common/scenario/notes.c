@@ -1,0 +1,133 @@
+#include "scenario/notes.h"
+
+#include <string.h>
+
+#include "scenario/names.h"
+#include "scenario/sweep.h"
+
+/* A key that counts only where another has certain values. */
+typedef struct {
+    const char *key, *needs;
+    uint32_t values; /* a bit for each; the last stands for all larger ones too */
+    const char *reason;
+} dependence;
+
+#define BIT(value) (1U << (value))
+#define SEVERAL (~0U << 2)
+#define WITH_FADING "channel.fading", BIT(FADING_RAYLEIGH), "no link fades"
+#define WITH_COPIES "phy.repetition", SEVERAL, "phy.repetition is 1"
+#define WITH_RX_ARRAY "receiver.antennas", SEVERAL, "receiver.antennas is 1"
+
+static const dependence dependences[] = {
+    {"phy.interleaver_depth", WITH_COPIES},
+    {"phy.ldpc_iterations", "phy.fec", BIT(FEC_LDPC), "phy.fec is not ldpc"},
+    {"phy.group", "phy.scheme", BIT(SCHEME_DUSFC) | BIT(SCHEME_DUSTM),
+     "phy.scheme is neither dusfc nor dustm"},
+    {"phy.rate2_form", "phy.scheme", BIT(SCHEME_RATE2), "phy.scheme is not rate2"},
+    {"channel.tx_spread_deg", "channel.tx_spectrum", BIT(SPECTRUM_LAPLACIAN),
+     "channel.tx_spectrum is not laplacian"},
+    {"channel.rx_spread_deg", "channel.rx_spectrum", BIT(SPECTRUM_LAPLACIAN),
+     "channel.rx_spectrum is not laplacian"},
+    {"channel.rx_correlation", WITH_RX_ARRAY},
+    {"channel.rx_spectrum", WITH_RX_ARRAY},
+    {"channel.decay_db", "channel.profile", BIT(PROFILE_EXPONENTIAL), "no profile is exponential"},
+    {"channel.doppler", WITH_FADING},
+    {"channel.doppler_hz", WITH_FADING},
+    {"channel.speed_kmh", WITH_FADING},
+    {"channel.rician_k", WITH_FADING},
+    {"receiver.window", "receiver.detector", BIT(DETECTOR_FEEDBACK),
+     "receiver.detector is not feedback"},
+    {"receiver.search", "phy.scheme",
+     BIT(SCHEME_DSTBC) | BIT(SCHEME_DSFBC) | BIT(SCHEME_DSTFBC) | BIT(SCHEME_DSFTBC),
+     "phy.scheme is not dstbc or one of its siblings"},
+    {"receiver.combining", WITH_COPIES},
+};
+
+static bool is_among(const value *given, uint32_t values)
+{
+    return (values & BIT(MIN(given->integer, 31))) != 0;
+}
+
+static bool is_met(arena *memory, const dependence *rule, const setting_list *list)
+{
+    key needed = key_named(rule->needs);
+    for (const setting *item = list->items; item < list->items + list->count; item++)
+        for (size_t i = 0; item->key.row == needed.row && i < item->count; i++)
+            if (is_among(&item->values[i], rule->values))
+                return true;
+    value preset = value_preset(memory, needed.row);
+    return !settings_find(list, needed) && is_among(&preset, rule->values);
+}
+
+static bool leaves_default(arena *memory, const setting *item)
+{
+    const key_row *row = item->key.row;
+    value preset = value_preset(memory, row);
+    return item->swept ||
+           strcmp(value_print(memory, row, item->values), value_print(memory, row, &preset)) != 0;
+}
+
+static void note_unmet(const scenario *self, const dependence *rule, text *notes)
+{
+    const key_row *row = key_named(rule->key).row;
+    const setting *idle = NULL;
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        const setting_list *list = &part->settings;
+        if (is_met(notes->memory, rule, list))
+            return;
+        for (const setting *item = list->items; item < list->items + list->count; item++)
+            if (item->key.row == row && leaves_default(notes->memory, item))
+                idle = item;
+    }
+    if (idle)
+        text_add(notes, "%s: note: %s has no effect, as %s\n", idle->place, KEY_NAME(idle->key),
+                 rule->reason);
+}
+
+static bool may_have_first_hop(const setting_list *list)
+{
+    const setting *scheme = settings_find(list, key_named("phy.scheme"));
+    const setting *chosen = settings_find(list, key_named("phy.topology"));
+    return setting_holds(chosen, TOPOLOGY_RELAY) ||
+           ((!chosen || setting_holds(chosen, TOPOLOGY_AUTO)) &&
+            (!scheme || setting_holds(scheme, SCHEME_DSTC)));
+}
+
+static bool is_zero(const setting *item)
+{
+    key_type type = item->key.row->type;
+    return item->count == 1 && ((type == TYPE_REAL && item->values->real == 0) ||
+                                (type == TYPE_INTEGER && item->values->integer == 0));
+}
+
+static void note_absent_links(const scenario *self, int relays, text *notes)
+{
+    bool first_hop = false;
+    const setting *late = NULL;
+    const setting *sr = NULL;
+    for (const sweep_case *part = self->cases; part < self->cases + self->case_count; part++) {
+        const setting_list *list = &part->settings;
+        first_hop |= may_have_first_hop(list);
+        for (const setting *item = list->items; item < list->items + list->count; item++) {
+            if (!setting_is_given(item) || is_zero(item))
+                continue;
+            late = item->key.level == LEVEL_CHANNEL && item->key.row->late ? item : late;
+            sr = item->key.level == LEVEL_SR ? item : sr;
+        }
+    }
+    if (late && relays == 1)
+        text_add(notes,
+                 "%s: note: %s has no effect, as it is for relays 2 and up; the only relay takes "
+                 "rd1.%s\n",
+                 late->place, KEY_NAME(late->key), late->key.row->name);
+    if (sr && !first_hop)
+        text_add(notes, "%s: note: %s has no effect, as antennas have no link from the source\n",
+                 sr->place, KEY_NAME(sr->key));
+}
+
+void note_idle_keys(const scenario *self, int relays, text *notes)
+{
+    for (size_t i = 0; i < COUNT_OF(dependences); i++)
+        note_unmet(self, &dependences[i], notes);
+    note_absent_links(self, relays, notes);
+}
