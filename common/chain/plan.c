@@ -139,9 +139,9 @@ static uint64_t choose_counted_blocks(const plan *self)
     uint64_t chunks = DIVIDE_UP(blocks, self->chunk_blocks);
     /* The copies of a bit fade independently only in different drops. */
     if (self->config->phy.repetition > 1)
-        chunks = MIN(chunks, MAX(frame.depth / self->chunk_bits, 1));
+        chunks = MIN(chunks, frame.depth / self->chunk_bits);
     if (!frame.words)
-        return chunks * self->chunk_blocks;
+        return MAX(chunks, 1) * self->chunk_blocks;
     /* An LDPC word must see the channel as it really moves, so it stays within a drop. */
     uint64_t word_bits = frame.depth / frame.words;
     return blocks_for_bits(self, MAX(chunks * self->chunk_bits / word_bits, 1) * word_bits);
