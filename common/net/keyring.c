@@ -156,13 +156,21 @@ static bool write_key(const char *folder, int node, const char *kind, const unsi
     return written;
 }
 
-bool keyring_generate(const char *folder, int node, bool *made, failure *why)
+bool keyring_generate(arena *memory, const char *folder, int node, const char **made, failure *why)
 {
-    *made = !is_there(folder, node, "secret") && !is_there(folder, node, "public");
-    if (!*made)
+    *made = NULL;
+    if (is_there(folder, node, "public"))
         return true;
     unsigned char public[KEY_BYTES];
     unsigned char secret[KEY_BYTES];
+    if (is_there(folder, node, "secret")) {
+        *made = "public";
+        if (!read_key(memory, folder, node, "secret", secret, why))
+            return false;
+        crypto_scalarmult_base(public, secret);
+        return write_key(folder, node, "public", public, 0644, why);
+    }
+    *made = "secret";
     crypto_box_keypair(public, secret);
     if (!write_key(folder, node, "secret", secret, 0600, why))
         return false;

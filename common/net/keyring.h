@@ -39,5 +39,6 @@ bool keyring_has_secret(const char *folder, int node);
 /* Fails, and says which file to copy, unless the node's public key is there. */
 bool keyring_require(const keyring *self, int node, failure *why);
 
-/* Makes the node's pair, unless a key of that name is there already: then `made` is false. */
-bool keyring_generate(const char *folder, int node, bool *made, failure *why);
+/* Makes the node's pair, or the public key that its secret lacks. `made` becomes "secret" or
+ * "public", or NULL if the public key is there already. */
+bool keyring_generate(arena *memory, const char *folder, int node, const char **made, failure *why);

@@ -77,6 +77,7 @@ def test_keygen_keeps_secrets_private_and_never_overwrites(keys):
     assert len(set(before.values())) == 10
     assert {stat.S_IMODE(path.stat().st_mode) for path in keys.glob("*.secret")} == {0o600}
     relaylab("keygen", keys, status=2)
+    (keys / "relay2.public").unlink()
     relaylab("keygen", keys, "--relays", 3)
     assert {name: (keys / name).read_text() for name in before} == before
     assert (keys / "relay3.secret").exists()

@@ -16,12 +16,12 @@ static int keygen(arguments *given, failure *why)
         return EXIT_BAD_INPUT;
     size_t pairs = 0;
     for (int node = 0; node < NODE_FIRST_RELAY + (int)relays; node++) {
-        bool made = false;
-        if (!keyring_generate(folder, node, &made, why))
+        const char *made = NULL;
+        if (!keyring_generate(given->memory, folder, node, &made, why))
             return EXIT_FAILED;
         if (made)
-            printf("%s/%s.secret\n", folder, node_name_of(node).text);
-        pairs += made;
+            printf("%s/%s.%s\n", folder, node_name_of(node).text, made);
+        pairs += made != NULL;
     }
     if (pairs == 0)
         failure_set(
@@ -36,7 +36,7 @@ const command keygen_command = {
     "DIR",
     "Make a testbed's keys: a pair for the controller and for each node",
     "Give each host its own NAME.secret and every .public file. Keys that exist are kept, so a\n"
-    "larger --relays adds to a testbed.\n\n"
+    "larger --relays adds to a testbed. A lost public key is made again from its secret.\n\n"
     "Examples:\n"
     "  relaylab keygen keys --relays 4\n",
     1,
