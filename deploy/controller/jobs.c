@@ -1,6 +1,7 @@
 #include "jobs.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -30,6 +31,7 @@ typedef struct {
     size_t next_point, busy_jobs;
     bool failed;
     failure why;
+    bool told_of_schedule;
 } workshop;
 
 typedef struct {
@@ -141,6 +143,25 @@ static bool conduct_point(job *self, assignment *task, arena *memory, failure *w
     return well;
 }
 
+static void warn_of_unreached_change(job *self, const plan *layout)
+{
+    const config *settings = layout->config;
+    if (settings->change_count == 0 || process_interrupted())
+        return;
+    workshop *shop = self->shop;
+    uint64_t last = settings->changes[settings->change_count - 1].sample;
+    pthread_mutex_lock(&shop->lock);
+    uint64_t samples = shop->work->book->results[self->point].counts.trials * layout->trial_drops *
+                       layout->drop_samples;
+    bool tell = samples > 0 && samples <= last && !shop->told_of_schedule;
+    shop->told_of_schedule |= tell;
+    pthread_mutex_unlock(&shop->lock);
+    if (tell)
+        console_warn("warning: point %zu ended after %" PRIu64 " samples, before the change at "
+                     "sample %" PRIu64 "; set run.precision = 0, and the length with run.max_bits",
+                     self->point + 1, samples, last);
+}
+
 static bool run_point(job *self, uint64_t first_trial, failure *why)
 {
     const sweep_work *work = self->shop->work;
@@ -159,6 +180,8 @@ static bool run_point(job *self, uint64_t first_trial, failure *why)
         well = conduct_point(self, &task, memory, why);
     }
     pthread_cond_signal(&self->shop->changed);
+    if (well)
+        warn_of_unreached_change(self, layout);
     if (well && (work->folder || layout->config->run.realtime))
         record_measurements(self, layout);
     arena_destroy(memory);

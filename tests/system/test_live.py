@@ -176,3 +176,9 @@ with contextlib.suppress(ConnectionError):
 """
     subprocess.run([sys.executable, "-c", client], check=True, timeout=30)
     assert logged(change(running, "rd1.delay=1").stdout) == logged(running.log())
+
+
+def test_a_point_that_ends_before_its_schedule_gets_a_warning():
+    settings = {"channel.snr_db": 10, "channel.snr_db@1e6": 30, "run.max_bits": 1e6}
+    assert "before the change at sample 1000000" in relaylab("run", settings=settings).stderr
+    assert "warning" not in relaylab("run", settings={**settings, "run.precision": 0}).stderr
