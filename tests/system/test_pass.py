@@ -2,6 +2,7 @@
 import hashlib
 import json
 import os
+import signal
 import subprocess
 import time
 
@@ -200,11 +201,24 @@ def test_bad_input_is_named_and_leaves_the_old_output(tmp_path, data, members, c
     (["--out", "out", "--in-type", "cf64"], "is unknown"),
     (["--out", "out", "--set", "channel.delay=0:1:2"], "one point"),
     (["--out", "out", "--set", "receiver.antennas=2"], "one antenna"),
+    (["--out", "out.cf64"], "no known type"),
     ([], "--out is missing"),
 ])
 def test_bad_usage_is_named(tmp_path, words, cause):
     (tmp_path / "in").write_bytes(GOOD)
     assert cause in relaylab("pass", "--in", "in", *words, status=2, cwd=tmp_path).stderr
+
+
+def test_an_interrupted_file_leaves_the_old_output(processes, tmp_path):
+    (tmp_path / "in").write_bytes(bytes(8_000_000))
+    (tmp_path / "out").write_text("old")
+    running = processes.relaylab("pass", "--in", tmp_path / "in", "--out", tmp_path / "out",
+                                 settings={"run.realtime": "true", "phy.sample_rate": 1e4})
+    part = tmp_path / "out.part"
+    wait_until(lambda: part.exists() and part.stat().st_size)
+    running.send_signal(signal.SIGINT)
+    assert running.wait(30) == 130 and str(part) in running.log()
+    assert (tmp_path / "out").read_text() == "old"
 
 
 @pytest.mark.parametrize("victim", ["source", "relay2", "dest"])

@@ -188,3 +188,9 @@ def test_a_tap_that_cannot_be_is_refused(words, cause):
 def test_no_controller_opens_a_tap_on_a_daemon(network):
     done = relaylab("run", "--tap", f"dest={free_port()}", settings=network.settings, status=2)
     assert "its own --tap" in done.stderr
+
+
+def test_a_sender_of_the_wrong_kind_gets_a_hint(processes, sockets, tmp_path):
+    _, port = sockets(zmq.PUSH)
+    running = processes.relaylab("pass", "--in", f"sub:{port}", "--out", tmp_path / "out")
+    wait_until(lambda: "no samples have come yet" in running.log())

@@ -222,8 +222,11 @@ static int pass(arguments *given, failure *why)
         failure_set(why, "", "%s: it holds no samples; check what made it", asked.in.name);
         return EXIT_BAD_INPUT;
     }
-    if (status == EXIT_FAILED || status == EXIT_BAD_INPUT) {
-        const char *part = inlet_is_stored(job->inlet) ? NULL : outlet_keep_part(job->outlet);
+    /* An interrupt is how a stream ends, but it leaves a file's output incomplete. */
+    bool stored = inlet_is_stored(job->inlet);
+    if (status != EXIT_DONE && (status != EXIT_INTERRUPTED || stored)) {
+        const char *part =
+            stored && status != EXIT_INTERRUPTED ? NULL : outlet_keep_part(job->outlet);
         failure_set(why, "", "%s%s%s", why->message, part ? "; the output so far is in " : "",
                     part ? part : "");
         return status;

@@ -22,9 +22,9 @@ typedef struct {
     uint64_t feed_ends[WIRE_FEEDS], feeds;
     uint64_t end; /* of all that is fed, once the input has ended; else UINT64_MAX */
     double heard_at, give_up_at;
-    double flowed_at;
+    double started_at, flowed_at;
     size_t waiting;
-    bool bad_input, told_of_stall, told_of_reader;
+    bool bad_input, told_of_stall, told_of_reader, told_of_sender;
 } passing;
 
 static void prepare(void *context, order *next)
@@ -152,6 +152,17 @@ static void explain_full_outlet(passing *self)
     console_note("%zu samples are waiting for a reader of the output", waiting);
 }
 
+static void explain_silent_inlet(passing *self)
+{
+    if (self->told_of_sender || self->result->samples_in ||
+        !inlet_poll_item(self->job->inlet).socket ||
+        clock_now() < self->started_at + SECONDS_OF_A_STALL)
+        return;
+    self->told_of_sender = true;
+    console_note("no samples have come yet; pull: needs a PUSH sender that listens there, sub: a "
+                 "PUB, and req: or srsran: a REP");
+}
+
 static void explain_stall(passing *self)
 {
     size_t latency = passage_latency(self->job->plan);
@@ -180,6 +191,7 @@ static companion_verdict attend(void *context, crew *nodes, bool running, failur
     if (!outlet_flush(self->job->outlet, why) || !feed(self, nodes, why))
         return COMPANION_FAILS;
     choose_what_to_wait_for(self, nodes);
+    explain_silent_inlet(self);
     explain_stall(self);
     explain_full_outlet(self);
     char line[64];
@@ -211,6 +223,7 @@ int passing_run(crew *nodes, const passing_job *job, passing_result *result, fai
                     .batch = NEW(memory, cf32, job->plan->batch_blocks),
                     .end = UINT64_MAX,
                     .heard_at = NAN,
+                    .started_at = clock_now(),
                     .give_up_at = INFINITY};
     assignment work = {.plan = job->plan,
                        .settings = job->settings,

@@ -1,5 +1,6 @@
 #include "sdr/place.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 #include "net/tap.h"
@@ -34,6 +35,13 @@ static bool check_path(const char *path, failure *why)
                 dot);
 }
 
+/* Such as .cf64 or .s16, which must not pass for floats. */
+static bool ends_like_a_type(const char *path)
+{
+    return fnmatch("*.?([cr])[fisu]?(c)@(8|12|16|32|64)?(_[lb]e)", path,
+                   FNM_EXTMATCH | FNM_CASEFOLD) == 0;
+}
+
 static bool locate(arena *memory, const char *written, bool input, place *out, failure *why)
 {
     for (socket_pattern pattern = 0; pattern < COUNT_OF(PREFIXES); pattern++) {
@@ -52,8 +60,14 @@ static bool locate(arena *memory, const char *written, bool input, place *out, f
         return true;
     }
     out->sigmf_stem = sigmf_stem(memory, written);
-    out->type = sample_type_of_path(written);
-    return check_path(written, why);
+    const sample_type *named = sample_type_of_path(written);
+    out->type = named ? named : FLOAT_SAMPLES;
+    return check_path(written, why) &&
+           (named || out->type_given || !ends_like_a_type(written) ||
+            FAIL(why,
+                 "its ending is no known type; convert the samples, or if they are cf32_le, "
+                 "ci16_le, ci8, cu8 or ci32_le, say so with --%s-type",
+                 input ? "in" : "out"));
 }
 
 bool place_parse(arena *memory, const char *written, const char *type, bool input, place *out,

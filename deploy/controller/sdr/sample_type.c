@@ -81,11 +81,11 @@ const sample_type *sample_type_of_path(const char *path)
     const char *dot = strrchr(path, '.');
     char ending[16];
     if (!dot || snprintf(ending, sizeof ending, "%s.", dot) >= (int)sizeof ending)
-        return FLOAT_SAMPLES;
+        return NULL;
     for (const sample_type *type = TYPES; type < TYPES + COUNT_OF(TYPES); type++)
         if (strcasestr(type->endings, ending))
             return type;
-    return FLOAT_SAMPLES;
+    return NULL;
 }
 
 bool samples_check(const cf32 *samples, size_t count, uint64_t first, failure *why)

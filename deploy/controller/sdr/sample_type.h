@@ -19,7 +19,7 @@ extern const sample_type *const FLOAT_SAMPLES;
 
 const sample_type *sample_type_named(const char *name, failure *why);
 
-/* By the file's ending; cf32_le if that says nothing. */
+/* By the file's ending; NULL if that names none. */
 const sample_type *sample_type_of_path(const char *path);
 
 /* Fails on a sample that is no number, or absurdly large. `first` is the index of the first. */
