@@ -1,7 +1,5 @@
 #include "scenario/notes.h"
 
-#include <string.h>
-
 #include "scenario/names.h"
 #include "scenario/sweep.h"
 
@@ -59,14 +57,6 @@ static bool is_met(arena *memory, const dependence *rule, const setting_list *li
     return !settings_find(list, needed) && is_among(&preset, rule->values);
 }
 
-static bool leaves_default(arena *memory, const setting *item)
-{
-    const key_row *row = item->key.row;
-    value preset = value_preset(memory, row);
-    return item->swept ||
-           strcmp(value_print(memory, row, item->values), value_print(memory, row, &preset)) != 0;
-}
-
 static void note_unmet(const scenario *self, const dependence *rule, text *notes)
 {
     const key_row *row = key_named(rule->key).row;
@@ -76,7 +66,8 @@ static void note_unmet(const scenario *self, const dependence *rule, text *notes
         if (is_met(notes->memory, rule, list))
             return;
         for (const setting *item = list->items; item < list->items + list->count; item++)
-            if (item->key.row == row && leaves_default(notes->memory, item))
+            if (item->key.row == row &&
+                (item->swept || !value_is_preset(notes->memory, row, item->values)))
                 idle = item;
     }
     if (idle)

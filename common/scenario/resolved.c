@@ -80,8 +80,7 @@ static bool is_redundant(const case_writer *self, const setting *item, const cha
         return !(common && common->swept) &&
                strcmp(draft_print(self->memory, self->first, inherited), printed) == 0;
     }
-    value preset = value_preset(self->memory, item->key.row);
-    return strcmp(value_print(self->memory, item->key.row, &preset), printed) == 0;
+    return value_is_preset(self->memory, item->key.row, item->values);
 }
 
 static void put(json_t *lines, key name, const char *printed)

@@ -205,3 +205,9 @@ value value_preset(arena *memory, const key_row *row)
         abort(); /* a fault in the table of keys */
     return preset;
 }
+
+bool value_is_preset(arena *memory, const key_row *row, const value *self)
+{
+    value preset = value_preset(memory, row);
+    return strcmp(value_print(memory, row, self), value_print(memory, row, &preset)) == 0;
+}

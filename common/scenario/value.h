@@ -31,3 +31,4 @@ const char *value_print(arena *memory, const key_row *row, const value *self);
 const char *value_describe(arena *memory, const key_row *row);
 
 value value_preset(arena *memory, const key_row *row);
+bool value_is_preset(arena *memory, const key_row *row, const value *self);

@@ -244,7 +244,7 @@ const command pass_command = {
     "A PLACE is a raw file, a .sigmf-meta file, - for a pipe, or a ZeroMQ socket. An input\n"
     "connects to pull:PORT, sub:PORT, req:PORT or srsran:PORT, and an output listens on\n"
     "push:PORT, pub:PORT, rep:PORT or srsran:PORT. That is on loopback, unless an endpoint stands\n"
-    "for the port. A TYPE is cf32_le, ci16_le, ci8, cu8 or ci32_le; by default it is what the\n"
+    "for the port. A TYPE is " SAMPLE_TYPE_NAMES "; by default it is what the\n"
     "metadata or the file's ending says, or else cf32_le.\n\n"
     "The output is aligned with the input, at its level, and longer by the channel's tail.\n"
     "channel.doppler is in cycles for every phy.subcarriers samples.\n\n"

@@ -65,8 +65,8 @@ static bool locate(arena *memory, const char *written, bool input, place *out, f
     return check_path(written, why) &&
            (named || out->type_given || !ends_like_a_type(written) ||
             FAIL(why,
-                 "its ending is no known type; convert the samples, or if they are cf32_le, "
-                 "ci16_le, ci8, cu8 or ci32_le, say so with --%s-type",
+                 "its ending is no known type; convert the samples, or if they "
+                 "are " SAMPLE_TYPE_NAMES ", say so with --%s-type",
                  input ? "in" : "out"));
 }
 

@@ -70,9 +70,7 @@ const sample_type *sample_type_named(const char *name, failure *why)
     for (const sample_type *type = TYPES; type < TYPES + COUNT_OF(TYPES); type++)
         if (strcasecmp(name, type->name) == 0)
             return type;
-    failure_set(why, "",
-                "the sample type \"%.40s\" is unknown; use cf32_le, ci16_le, ci8, cu8 or ci32_le",
-                name);
+    failure_set(why, "", "the sample type \"%.40s\" is unknown; use " SAMPLE_TYPE_NAMES, name);
     return NULL;
 }
 

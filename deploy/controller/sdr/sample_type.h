@@ -19,6 +19,8 @@ extern const sample_type *const FLOAT_SAMPLES;
 
 const sample_type *sample_type_named(const char *name, failure *why);
 
+#define SAMPLE_TYPE_NAMES "cf32_le, ci16_le, ci8, cu8 or ci32_le"
+
 /* By the file's ending; NULL if that names none. */
 const sample_type *sample_type_of_path(const char *path);
 
